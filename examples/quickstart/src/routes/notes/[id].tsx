@@ -1,0 +1,3 @@
+import type { HandlerProps } from 'tagliatelle';
+
+export const GET = ({ notes, params }: HandlerProps<{ id: string }>) => notes.find(params.id);
