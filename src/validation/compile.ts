@@ -1,5 +1,9 @@
 import type { FastifySchema, FastifyServerOptions } from 'fastify';
-import type { RouteSchema } from './route-schema';
+import { HttpError } from '../errors/http-error';
+import { isPromiseLike, toDetail, type Outcome, type ValidationDetail } from './outcome';
+import { createPartCompiler, type PartCheck } from './part-compiler';
+import type { InputPart, RouteSchema } from './route-schema';
+import { rejectMistakes } from './schema-mistakes';
 
 export interface RequestInput {
   params: unknown;
@@ -29,4 +33,71 @@ export interface CompilerOptions {
 /** The compiler throws an `Error` that explains a schema it cannot use. */
 export type SchemaCompiler = (schema: RouteSchema) => CompiledSchema;
 
-export declare function createSchemaCompiler(options: CompilerOptions): SchemaCompiler;
+interface Step {
+  part: InputPart;
+  prop: keyof RequestInput;
+  check: PartCheck;
+}
+
+const PARTS = [
+  ['params', 'params'],
+  ['querystring', 'query'],
+  ['headers', 'headers'],
+  ['body', 'body'],
+] as const;
+
+export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
+  // A check that may note no fault at all could not tell failure from success.
+  const maxIssues = Math.max(1, options.maxDetails);
+  const compilePart = createPartCompiler(options.ajv, options.sharedSchemas, maxIssues);
+
+  return (schema) => {
+    rejectMistakes(schema);
+    const forFastify: Record<string, unknown> = { ...schema };
+    const steps: Step[] = [];
+    for (const [part, prop] of PARTS) {
+      delete forFastify[part];
+      if (schema[part] === undefined) continue;
+      const { check, jsonSchema } = compilePart(part, schema[part]);
+      steps.push({ part, prop, check });
+      if (jsonSchema !== undefined) forFastify[part] = jsonSchema;
+    }
+    const validate = steps.length > 0 ? combine(steps, options.maxDetails) : undefined;
+    return { validate, forFastify };
+  };
+}
+
+/** Checks every part, so that one reply lists all that the client has to fix. */
+function combine(steps: Step[], maxDetails: number): InputValidator {
+  const proceed = (
+    input: RequestInput,
+    outcomes: Outcome[],
+  ): Partial<RequestInput> | Promise<Partial<RequestInput>> => {
+    while (outcomes.length < steps.length) {
+      const { prop, check } = steps[outcomes.length] as Step;
+      const outcome = check(input[prop], input.headers);
+      if (isPromiseLike(outcome))
+        return outcome.then((late) => proceed(input, [...outcomes, late]));
+      outcomes.push(outcome);
+    }
+    return conclude(steps, outcomes, maxDetails);
+  };
+  return (input) => proceed(input, []);
+}
+
+function conclude(steps: Step[], outcomes: Outcome[], maxDetails: number): Partial<RequestInput> {
+  const validated: Partial<RequestInput> = {};
+  let details: ValidationDetail[] | undefined;
+  for (let index = 0; index < steps.length; index++) {
+    const { part, prop } = steps[index] as Step;
+    const outcome = outcomes[index] as Outcome;
+    if (outcome.issues) {
+      const found = outcome.issues.slice(0, maxDetails).map((issue) => toDetail(part, issue));
+      details = (details ?? []).concat(found);
+    } else {
+      validated[prop] = outcome.value;
+    }
+  }
+  if (details) throw new HttpError(400, 'Validation failed', details.slice(0, maxDetails));
+  return validated;
+}

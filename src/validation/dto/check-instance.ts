@@ -1,0 +1,155 @@
+import { isDate } from 'node:util/types';
+import { isPromiseLike, isRecord, joinPath, type Issue } from '../outcome';
+import { UNREADABLE } from './build-instance';
+import { holdsDto, type DtoModel, type Field, type FieldType } from './model';
+import { messageOf, passes } from './rule';
+
+/** What a check has found so far. It stops looking at `maxIssues`. */
+export interface Findings {
+  issues: Issue[];
+  pending: Promise<Issue | undefined>[];
+  maxIssues: number;
+}
+
+const TYPE_RULE = /^is(?:Int|Number|Boolean|String|Array|Object|Enum|In)$/;
+
+const EXPECTED: Record<FieldType['kind'], string> = {
+  any: 'a value',
+  string: 'a string',
+  number: 'a number',
+  boolean: 'true or false',
+  date: 'an ISO 8601 date',
+  list: 'an array',
+  set: 'an array',
+  map: 'an object',
+  object: 'an object',
+  union: 'an object',
+};
+
+/**
+ * Runs class-validator's constraints. Its own `validate` searches the metadata of every class
+ * for each object, cannot stop early, always makes a promise, and takes an array for an object.
+ */
+export function checkInstance(
+  model: DtoModel,
+  object: object,
+  path: string,
+  found: Findings,
+): void {
+  for (const field of model.fields) {
+    if (found.issues.length >= found.maxIssues) return;
+    const value = (object as Record<string, unknown>)[field.property];
+    if (value === UNREADABLE) {
+      found.issues.push({ path: joinPath(path, field.key), message: `${field.key} is not valid` });
+    } else if (field.conditions.every((applies) => applies(object, value))) {
+      checkField(field, object, value, path, found);
+    }
+  }
+}
+
+function checkField(
+  field: Field,
+  object: object,
+  value: unknown,
+  parent: string,
+  found: Findings,
+): void {
+  const { type, key } = field;
+  const isNested = holdsDto(type);
+  // Whether a scalar may be missing, and what a transform may give, is for the rules to say.
+  const isTyped = isNested || (value !== undefined && value !== null && !field.transform);
+  const isWrongKind = isTyped && !isKind(value, type);
+  const before = found.issues.length;
+
+  // Items come first, so that a rule on the whole list can rely on them.
+  if (isTyped && !isWrongKind && (isNested || 'item' in type)) {
+    checkContents(value, type, joinPath(parent, key), key, found);
+    if (found.issues.length > before) return;
+  }
+  for (const rule of field.rules) {
+    // Only type rules are sure to cope with the wrong kind, and they may carry a custom message.
+    if (isWrongKind && !TYPE_RULE.test(rule.decoration.name ?? '')) continue;
+    const verdict = passes(rule, object, value);
+    if (verdict === true) continue;
+    const issue = (): Issue => ({
+      path: joinPath(parent, key),
+      message: messageOf(rule, object, value, key),
+    });
+    if (isPromiseLike(verdict)) found.pending.push(watch(verdict, issue));
+    else found.issues.push(issue());
+  }
+  if (isWrongKind && found.issues.length === before) {
+    found.issues.push(wrongKind(joinPath(parent, key), key, type));
+  }
+}
+
+function watch(verdict: Promise<boolean>, issue: () => Issue): Promise<Issue | undefined> {
+  const result = verdict.then((passed) => (passed ? undefined : issue()));
+  // If a later rule throws, nobody awaits this one, and its rejection must not end the process.
+  result.catch(() => undefined);
+  return result;
+}
+
+function checkContents(
+  value: unknown,
+  type: FieldType,
+  path: string,
+  name: string,
+  found: Findings,
+): void {
+  if (type.kind === 'object') return checkInstance(type.model, value as object, path, found);
+  if (type.kind === 'union') return checkVariant(value as object, type, path, found);
+  if (!('item' in type) || type.item.kind === 'any') return;
+
+  const hasContents = 'item' in type.item || holdsDto(type.item);
+  const items = value instanceof Set ? [...(value as Set<unknown>)] : (value as unknown[]);
+  for (const [index, item] of items.entries()) {
+    if (found.issues.length >= found.maxIssues) return;
+    if (!isKind(item, type.item)) {
+      found.issues.push(wrongKind(joinPath(path, index), `each value in ${name}`, type.item));
+    } else if (hasContents) {
+      checkContents(item, type.item, joinPath(path, index), name, found);
+    }
+  }
+}
+
+function checkVariant(
+  value: object,
+  { models, property }: Extract<FieldType, { kind: 'union' }>,
+  path: string,
+  found: Findings,
+): void {
+  for (const model of models.values()) {
+    if (Object.getPrototypeOf(value) === model.dto.prototype) {
+      return checkInstance(model, value, path, found);
+    }
+  }
+  const message = `${property} must be one of: ${[...models.keys()].join(', ')}`;
+  found.issues.push({ path: joinPath(path, property), message });
+}
+
+function isKind(value: unknown, { kind }: FieldType): boolean {
+  switch (kind) {
+    case 'any':
+      return true;
+    case 'string':
+    case 'boolean':
+      return typeof value === kind;
+    case 'number':
+      return Number.isFinite(value);
+    case 'date':
+      return isDate(value);
+    case 'list':
+      return Array.isArray(value);
+    case 'set':
+      return value instanceof Set;
+    case 'map':
+      return value instanceof Map;
+    default:
+      return isRecord(value);
+  }
+}
+
+function wrongKind(path: string, name: string, type: FieldType): Issue {
+  return { path, message: `${name} must be ${EXPECTED[type.kind]}` };
+}

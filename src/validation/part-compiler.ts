@@ -1,0 +1,94 @@
+import type { FastifyServerOptions } from 'fastify';
+import { HttpError } from '../errors/http-error';
+import { createDtoCompiler } from './dto/compile-dto';
+import type { DtoClass } from './dto/model';
+import { forHeaders } from './headers';
+import { createJsonSchemaCompiler } from './json-schema';
+import { isRecord, type Outcome, type PartValidator, type Source } from './outcome';
+import type { InputPart } from './route-schema';
+import { isCodeSchema, isFluentSchema } from './schema-mistakes';
+import { compileStandardSchema, isStandardSchema } from './standard-schema';
+
+export type PartCheck = (value: unknown, headers: unknown) => Outcome | Promise<Outcome>;
+
+export interface CompiledPart {
+  check: PartCheck;
+  /** Set when the schema is JSON Schema, which Fastify's plugins can read. */
+  jsonSchema: unknown;
+}
+
+type Compile = (schema: unknown) => PartValidator;
+
+const FORM_TYPE = /^(?:application\/x-www-form-urlencoded|multipart\/form-data)/i;
+
+/** Compiles the schema of one part of a request, whichever of the three kinds it is. */
+export function createPartCompiler(
+  ajv: FastifyServerOptions['ajv'],
+  shared: Record<string, unknown>,
+  maxIssues: number,
+): (part: InputPart, schema: unknown) => CompiledPart {
+  const compileJsonSchema = createJsonSchemaCompiler(ajv, shared, maxIssues);
+  const compileDto = createDtoCompiler(maxIssues);
+  const compile: Compile = (schema) => {
+    if (isStandardSchema(schema)) return compileStandardSchema(schema, maxIssues);
+    if (typeof schema === 'function') return compileDto(schema as DtoClass);
+    if (isRecord(schema) || typeof schema === 'boolean') return compileJsonSchema(unwrap(schema));
+    throw new Error(
+      'it must be a class-validator class, a Standard Schema or JSON Schema. ' +
+        'For a list of DTOs, declare a class with a list field.',
+    );
+  };
+
+  return (part, schema) => {
+    try {
+      if (part === 'body' && isRecord(schema) && !isStandardSchema(schema) && schema.content) {
+        return compileByMediaType(schema, compile);
+      }
+      const jsonSchema = isCodeSchema(schema) ? undefined : unwrap(schema);
+      return { check: checkFor(part, compile(schema)), jsonSchema };
+    } catch (cause) {
+      const reason = (cause as Error).message;
+      throw new Error(`The "${part}" schema cannot be used: ${reason}`, { cause });
+    }
+  };
+}
+
+function unwrap(schema: unknown): unknown {
+  return isFluentSchema(schema) ? schema.valueOf() : schema;
+}
+
+function checkFor(part: InputPart, validator: PartValidator): PartCheck {
+  if (part === 'body') return (body, headers) => validator.validate(body, bodySource(headers));
+  const validate = part === 'headers' ? forHeaders(validator) : validator.validate;
+  return (value) => validate(value, 'text');
+}
+
+function contentType(headers: unknown): string {
+  return (headers as Record<string, string | undefined> | undefined)?.['content-type'] ?? '';
+}
+
+function bodySource(headers: unknown): Source {
+  const type = contentType(headers);
+  return type !== 'application/json' && FORM_TYPE.test(type) ? 'form' : 'typed';
+}
+
+/** Fastify's `{ content: { [mediaType]: { schema } } }`. An unlisted type is refused. */
+function compileByMediaType(body: Record<string, unknown>, compile: Compile): CompiledPart {
+  const entries = Object.entries(body.content as Record<string, { schema?: unknown }>);
+  const checks = new Map(
+    entries.map(([type, { schema }]) => [essence(type), checkFor('body', compile(schema))]),
+  );
+  return {
+    jsonSchema: entries.some(([, { schema }]) => isCodeSchema(schema)) ? undefined : body,
+    check(value, headers) {
+      const check = checks.get(essence(contentType(headers)));
+      if (check) return check(value, headers);
+      if (value === undefined) return { issues: [{ path: '', message: 'a body is required' }] };
+      throw new HttpError(415, `Unsupported media type. Send ${[...checks.keys()].join(' or ')}.`);
+    },
+  };
+}
+
+function essence(mediaType: string): string {
+  return mediaType.replace(/;.*/s, '').trim().toLowerCase();
+}
