@@ -41,6 +41,13 @@ export function decodeText(bytes: Buffer, declared: string): string {
   return decoderFor(declared === 'utf-16' && bytes[0] === 0 ? 'utf-16be' : declared)(bytes);
 }
 
+/** A sentence for the client if `text` seems to be UTF-16 that was read as bytes, else nothing. */
+export function utf16Hint(text: string): string {
+  return text.slice(0, 2).includes('\0')
+    ? ' It looks like UTF-16, which needs a byte-order mark or "; charset=utf-16" in Content-Type.'
+    : '';
+}
+
 /** Gives a decoder that refuses invalid bytes rather than replace them. */
 export function decoderFor(charset: string): Decoder {
   if (charset === UTF8) return decodeUtf8;

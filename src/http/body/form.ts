@@ -1,5 +1,5 @@
 import { HttpError } from '../../errors/http-error';
-import { decoderFor, decodeText, markedCharset, type Decoder } from './charset';
+import { decoderFor, decodeText, markedCharset, utf16Hint, type Decoder } from './charset';
 
 type FormFields = Record<string, string | string[]>;
 
@@ -18,15 +18,9 @@ export function parseForm(bytes: Buffer, charset: string): FormFields | undefine
 }
 
 function parseFields(bytes: Buffer, decode: Decoder): FormFields | undefined {
-  // A form escapes its line breaks, so a bare one at the end came from a file or a shell.
-  const source = bytes.toString('latin1').replace(/\r?\n$/, '');
+  const source = withoutFinalLineBreaks(bytes.toString('latin1'));
   if (source === '') return undefined;
-  if (LOOKS_LIKE_JSON.test(source)) {
-    throw new HttpError(
-      415,
-      'The body looks like JSON, but its Content-Type is that of a form. Send it as application/json.',
-    );
-  }
+  refuseOtherFormats(source);
 
   const fields = new Map<string, string | string[]>();
   for (const pair of source.split('&')) {
@@ -40,6 +34,25 @@ function parseFields(bytes: Buffer, decode: Decoder): FormFields | undefined {
   }
   if (fields.has('__proto__')) throw new HttpError(400, 'A form field may not be named __proto__.');
   return Object.fromEntries(fields);
+}
+
+/** A form escapes its line breaks, so bare ones at the end came from a file or a shell. */
+function withoutFinalLineBreaks(source: string): string {
+  let end = source.length;
+  while (source[end - 1] === '\n' || source[end - 1] === '\r') end--;
+  return source.slice(0, end);
+}
+
+/** Any text reads as some form, so these would reach the handler as nonsense fields. */
+function refuseOtherFormats(source: string): void {
+  if (LOOKS_LIKE_JSON.test(source)) {
+    throw new HttpError(
+      415,
+      'The body looks like JSON, but its Content-Type is that of a form. Send it as application/json.',
+    );
+  }
+  const hint = utf16Hint(source);
+  if (hint) throw new HttpError(400, `Malformed form.${hint}`);
 }
 
 /** `escaped` holds one byte in each character. */

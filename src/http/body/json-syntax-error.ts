@@ -1,4 +1,5 @@
 import type * as Jsonc from 'jsonc-parser';
+import { utf16Hint } from './charset';
 
 /** Says where and why `JSON.parse` failed, without quoting the body, which may hold secrets. */
 export function explainSyntaxError(text: string, error: SyntaxError): string {
@@ -11,10 +12,7 @@ export function explainSyntaxError(text: string, error: SyntaxError): string {
     lineStart = index + 1;
   }
   const place = `position ${position} (line ${line}, column ${position - lineStart + 1})`;
-  const hint = text.slice(0, 2).includes('\0')
-    ? ' It looks like UTF-16, which needs a byte-order mark or "; charset=utf-16" in Content-Type.'
-    : '';
-  return `Malformed JSON at ${place}: ${reason}.${hint}`;
+  return `Malformed JSON at ${place}: ${reason}.${utf16Hint(text)}`;
 }
 
 function locate(text: string, message: string): { position: number; reason: string } {
