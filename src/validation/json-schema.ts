@@ -1,7 +1,7 @@
 import type AjvCompiler from '@fastify/ajv-compiler';
 import type { FastifyServerOptions } from 'fastify';
 import { issuesFromAjv, type AjvError } from './ajv-details';
-import type { Issue, Outcome, PartValidator } from './outcome';
+import { andThen, type Issue, type Outcome, type PartValidator } from './outcome';
 import { namesIn } from './schema-branches';
 import { createTextConverter, type TextConverter } from './text-converter';
 
@@ -30,6 +30,7 @@ export function createJsonSchemaCompiler(
     return {
       names: () => namesIn(schema, shared),
       validate(value, source) {
+        if (value === undefined) return andThen(run(check, null, maxIssues), withoutBody);
         if (source === 'typed') return run(check, value, maxIssues);
         const issues: Issue[] = [];
         const converted = (convert ??= createTextConverter(schema, shared))(value, source, issues);
@@ -46,10 +47,16 @@ function loadAjv(ajv: FastifyServerOptions['ajv'], shared: Record<string, unknow
   return build(shared, { ...ajv, customOptions: ajv?.customOptions ?? {} });
 }
 
+/** Ajv is shown null for a missing body, and would coerce that to "", 0 or `[null]`. */
+function withoutBody(outcome: Outcome): Outcome {
+  if (!outcome.issues && outcome.value === null) return { value: undefined };
+  return { issues: [{ path: '', message: 'a body is required' }] };
+}
+
 function run(check: AjvValidator, value: unknown, maxIssues: number): Outcome | Promise<Outcome> {
   // Ajv writes a coerced root value back through its parent.
   const outcome = { value };
-  const result = check(value ?? null, { parentData: outcome, parentDataProperty: 'value' });
+  const result = check(value, { parentData: outcome, parentDataProperty: 'value' });
   if (!check.$async) {
     return result ? outcome : { issues: issuesFromAjv(check.errors ?? [{}], maxIssues) };
   }

@@ -6,7 +6,7 @@ import { forHeaders } from './headers';
 import { createJsonSchemaCompiler } from './json-schema';
 import { isRecord, type Outcome, type PartValidator, type Source } from './outcome';
 import type { InputPart } from './route-schema';
-import { isCodeSchema, isFluentSchema } from './schema-mistakes';
+import { holdsCodeSchema, isCodeSchema, isFluentSchema } from './schema-mistakes';
 import { compileStandardSchema, isStandardSchema } from './standard-schema';
 
 export type PartCheck = (value: unknown, headers: unknown) => Outcome | Promise<Outcome>;
@@ -32,7 +32,8 @@ export function createPartCompiler(
   const compile: Compile = (schema) => {
     if (isStandardSchema(schema)) return compileStandardSchema(schema, maxIssues);
     if (typeof schema === 'function') return compileDto(schema as DtoClass);
-    if (isRecord(schema) || typeof schema === 'boolean') return compileJsonSchema(unwrap(schema));
+    if (isRecord(schema) || typeof schema === 'boolean')
+      return compilePlain(schema, compileJsonSchema);
     throw new Error(
       'it must be a class-validator class, a Standard Schema or JSON Schema. ' +
         'For a list of DTOs, declare a class with a list field.',
@@ -51,6 +52,19 @@ export function createPartCompiler(
       throw new Error(`The "${part}" schema cannot be used: ${reason}`, { cause });
     }
   };
+}
+
+function compilePlain(schema: unknown, compileJsonSchema: Compile): PartValidator {
+  try {
+    return compileJsonSchema(unwrap(schema));
+  } catch (cause) {
+    if (!holdsCodeSchema(schema)) throw cause;
+    throw new Error(
+      'a class or a Standard Schema cannot go inside JSON Schema or a plain object. ' +
+        'Use one kind for the whole part, as in z.object({ … }).',
+      { cause },
+    );
+  }
 }
 
 function unwrap(schema: unknown): unknown {

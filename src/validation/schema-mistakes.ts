@@ -35,7 +35,7 @@ export function rejectMistakes(schema: RouteSchema): void {
   for (const [key, value] of Object.entries(schema)) {
     if (!KEYS.includes(key)) rejectStrayKey(key, value);
   }
-  if (holdsCodeSchema(schema.response, new Set())) {
+  if (holdsCodeSchema(schema.response)) {
     throw new Error(
       'The "response" schema holds a class or a Standard Schema, but responses take JSON Schema ' +
         'by status, as in { 200: { type: "object", properties: … } }. ' +
@@ -58,7 +58,8 @@ function rejectStrayKey(key: string, value: unknown): void {
   }
 }
 
-function holdsCodeSchema(node: unknown, seen: Set<unknown>): boolean {
+/** Whether a class or a Standard Schema is anywhere in `node`. */
+export function holdsCodeSchema(node: unknown, seen = new Set<unknown>()): boolean {
   if (isFluentSchema(node) || seen.has(node)) return false;
   if (isCodeSchema(node)) return true;
   if (typeof node !== 'object' || node === null) return false;

@@ -21,26 +21,32 @@ interface FieldType extends TextType {
 /** Plans the conversion of flat text fields (a query, a form) from the JSON Schema of the whole. */
 export function createTextConverter(root: unknown, shared: Record<string, unknown>): TextConverter {
   const objects = branchesOf([{ schema: root, document: root }], shared);
-  const names = new Set(objects.flatMap(({ schema }) => Object.keys(schema.properties ?? {})));
+  const keysAt = (keyword: string): string[] =>
+    objects.flatMap(({ schema }) => Object.keys(schema[keyword] ?? {}));
   const typeAt = (pick: (schema: Branch['schema']) => unknown): FieldType => {
     const branches = branchesOf(childrenOf(objects, pick), shared);
     const items = childrenOf(branches, (schema) => [schema.prefixItems, schema.items].flat());
     return { ...typeOf(branches), item: typeOf(branchesOf(items, shared)) };
   };
-  const declared = new Map(
-    [...names].map((name) => [
-      name,
-      typeAt(({ properties }) => (isRecord(properties) ? properties[name] : undefined)),
-    ]),
-  );
+  const memberType = (keyword: string, key: string): FieldType =>
+    typeAt((schema) => (schema[keyword] as Branch['schema'] | undefined)?.[key]);
+
+  const names = new Set(keysAt('properties'));
+  const declared = new Map([...names].map((name) => [name, memberType('properties', name)]));
+  const patterns = keysAt('patternProperties').map((source) => ({
+    pattern: new RegExp(source, 'u'),
+    type: memberType('patternProperties', source),
+  }));
   const others = typeAt((schema) => schema.additionalProperties);
+  const isOpen = others.types.size > 0 || patterns.length > 0;
 
   return (fields, source, issues) => {
     if (!isRecord(fields)) return fields;
     const converted = { ...fields };
-    for (const name of others.types.size > 0 ? Object.keys(fields) : names) {
+    for (const name of isOpen ? Object.keys(fields) : names) {
       if (!Object.hasOwn(fields, name)) continue;
-      const type = declared.get(name) ?? others;
+      const type =
+        declared.get(name) ?? patterns.find(({ pattern }) => pattern.test(name))?.type ?? others;
       if (source === 'form' && fields[name] === '' && !acceptsText(type)) delete converted[name];
       else converted[name] = convertField(fields[name], type, source, name, issues);
     }

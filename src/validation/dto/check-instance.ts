@@ -56,8 +56,8 @@ function checkField(
 ): void {
   const { type, key } = field;
   const isNested = holdsDto(type);
-  // Whether a scalar may be missing, and what a transform may give, is for the rules to say.
-  const isTyped = isNested || (value !== undefined && value !== null && !field.transform);
+  // Whether a scalar may be missing is for the rules to say.
+  const isTyped = isNested || (value !== undefined && value !== null && !isRetyped(field, value));
   const isWrongKind = isTyped && !isKind(value, type);
   const before = found.issues.length;
 
@@ -81,6 +81,15 @@ function checkField(
   if (isWrongKind && found.issues.length === before) {
     found.issues.push(wrongKind(joinPath(parent, key), key, type));
   }
+}
+
+/** Whether a transform may have given the value a type other than the one we know of. */
+function isRetyped({ transform, type }: Field, value: unknown): boolean {
+  if (!transform) return false;
+  if (!('item' in type)) return transform.afterType;
+  return (
+    value instanceof Set || value instanceof Map || (transform.afterType && Array.isArray(value))
+  );
 }
 
 function watch(verdict: Promise<boolean>, issue: () => Issue): Promise<Issue | undefined> {

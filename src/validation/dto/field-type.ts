@@ -66,7 +66,7 @@ function readItemType(
     };
   }
 
-  const named = type?.typeFunction && callTypeFunction(type, site);
+  const named = type && callTypeFunction(type, site);
   const target = named ?? emitted;
   if (isDto(target)) return { kind: 'object', model: read(target) };
 
@@ -100,5 +100,6 @@ function callTypeFunction(type: TypeMetadata, { dto, property }: FieldSite): unk
     { property },
     { object: { get: refuse }, newObject: { get: refuse } },
   );
-  return type.typeFunction(help as TypeHelpOptions);
+  // A bare `@Type()` has no function, whatever the declaration says.
+  return type.typeFunction?.(help as TypeHelpOptions);
 }

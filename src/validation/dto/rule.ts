@@ -27,6 +27,8 @@ function ask(rule: Rule, value: unknown, args: ValidationArguments): boolean | P
   } catch (error) {
     // `@IsEmail` and others call `encodeURI`, which throws on half of a surrogate pair.
     if ((error as Error | undefined)?.name === 'URIError') return false;
+    // `maxDecimalPlaces` throws for a number that prints without a point, such as 1e-7.
+    if (rule.decoration.name === 'isNumber') return false;
     throw error;
   }
 }
