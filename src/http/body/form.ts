@@ -18,7 +18,7 @@ export function parseForm(bytes: Buffer, charset: string): FormFields | undefine
 }
 
 function parseFields(bytes: Buffer, decode: Decoder): FormFields | undefined {
-  const source = withoutFinalLineBreaks(bytes.toString('latin1'));
+  const source = withoutLineEnd(bytes.toString('latin1'));
   if (source === '') return undefined;
   refuseOtherFormats(source);
 
@@ -36,11 +36,11 @@ function parseFields(bytes: Buffer, decode: Decoder): FormFields | undefined {
   return Object.fromEntries(fields);
 }
 
-/** A form escapes its line breaks, so bare ones at the end came from a file or a shell. */
-function withoutFinalLineBreaks(source: string): string {
+/** A form escapes its line breaks, so a blank end with a bare one came from a file or a shell. */
+function withoutLineEnd(source: string): string {
   let end = source.length;
-  while (source[end - 1] === '\n' || source[end - 1] === '\r') end--;
-  return source.slice(0, end);
+  while (end > 0 && ' \t\r\n'.includes(source.charAt(end - 1))) end--;
+  return /[\r\n]/.test(source.slice(end)) ? source.slice(0, end) : source;
 }
 
 /** Any text reads as some form, so these would reach the handler as nonsense fields. */

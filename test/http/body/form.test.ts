@@ -7,7 +7,7 @@ describe('a form post', () => {
     ['as a browser sends it', 'name=Zo%C3%AB+B&tag=a&tag=b', FORM],
     ['with unescaped UTF-8', 'name=Zoë B&tag=a&tag=b', FORM],
     ['with a final line break', 'name=Zo%c3%ab%20B&tag=a&tag=b\r\n', FORM],
-    ['with several final line breaks', 'name=Zo%c3%ab%20B&tag=a&tag=b\n\n', FORM],
+    ['with blank lines after it', 'name=Zo%c3%ab%20B&tag=a&tag=b \n  \n', FORM],
     ['with a byte-order mark', '\ufeffname=Zo%C3%AB+B&tag=a&tag=b', FORM],
     ['in UTF-16', Buffer.from('\ufeffname=Zoë+B&tag=a&tag=b', 'utf16le'), FORM],
     ['in a legacy charset', 'name=Zo%EB+B&tag=a&tag=b', `${FORM}; charset=ISO-8859-1`],
@@ -19,8 +19,8 @@ describe('a form post', () => {
 
   test('keeps empty values, stray percent signs and escaped separators', async () => {
     const app = await echoApp();
-    const { body } = await app.form('a&b=&c=100%&d=x=y%26%2B&e=1%0D%0A');
-    expect(body).toEqual({ a: '', b: '', c: '100%', d: 'x=y&+', e: '1\r\n' });
+    const { body } = await app.form('a&b=&c=100%&d=x=y%26%2B&e=1%0D%0A ');
+    expect(body).toEqual({ a: '', b: '', c: '100%', d: 'x=y&+', e: '1\r\n ' });
   });
 
   test('with escapes that are not valid UTF-8 is refused, not garbled', async () => {
