@@ -56,14 +56,18 @@ function classes() {
     @is.IsIn(['card', 'cash']) method: string;
     @is.ValidateIf(({ method }) => method === 'card') @is.IsCreditCard() card?: string;
   }
-  return { Named, Person, Paging, Cat, Owner, Transformed, Payment };
+  class Visit {
+    @is.ValidateNested() @Type(() => Named) pet: Named;
+    @is.ValidateIf(({ pet }) => pet.name === 'Rex') @is.IsBoolean() muzzled?: boolean;
+  }
+  return { Visit, Named, Person, Paging, Cat, Owner, Transformed, Payment };
 }
 
 describe.each([
   ['with', classes(), Number],
   ['without', withoutMetadata(classes), undefined],
 ])('a DTO %s decorator metadata', (_mode, dtos, emitted) => {
-  const { Named, Person, Paging, Cat, Owner, Transformed, Payment } = dtos;
+  const { Visit, Named, Person, Paging, Cat, Owner, Transformed, Payment } = dtos;
 
   test('reaches the handler as an instance, at any depth', async () => {
     expect(Reflect.getMetadata('design:type', Person.prototype, 'age')).toBe(emitted);
@@ -174,6 +178,11 @@ describe.each([
   test('still wants a list from a transform', async () => {
     const app = await echoApp({ body: Transformed });
     expect((await app.json({ tags: 'a' })).paths).toEqual(['tags']);
+  });
+
+  test('reports the faulty field that a later condition trips on', async () => {
+    const app = await echoApp({ body: Visit });
+    expect((await app.json({ pet: null })).paths).toEqual(['pet']);
   });
 
   test('follows @ValidateIf', async () => {

@@ -18,7 +18,12 @@ export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartVal
         }
         const instance = buildInstance(model, value, source);
         const found: Findings = { issues: [], pending: [], maxIssues };
-        checkInstance(model, instance, '', found);
+        try {
+          checkInstance(model, instance, '', found);
+        } catch (error) {
+          // A rule that reads an earlier field, such as `o.address.country`, trips on its fault.
+          if (found.issues.length === 0) throw error;
+        }
         if (found.pending.length === 0) return outcomeOf(instance, found.issues);
         return Promise.all(found.pending).then((late) =>
           outcomeOf(instance, found.issues.concat(late.filter((issue) => issue !== undefined))),
