@@ -29,7 +29,7 @@ const Untyped = withoutMetadata(() => {
 });
 
 test.each([
-  ['a class in place of the whole schema', Named, 'Write { body'],
+  ['a class in place of the whole schema', Named, 'The prop "schema" of <Post>'],
   ['zod in place of the whole schema', z.object({}), 'Write { body'],
   ['JSON Schema in place of the whole schema', { type: 'object', properties: {} }, 'Write { body'],
   ['query for querystring', { query: Named }, 'Rename it to "querystring"'],
