@@ -1,0 +1,92 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
+import { AppContainer } from '../container/app-container';
+import type { Fault } from '../errors/fault';
+import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
+import { Activity } from '../http/activity';
+import { createFastify } from '../http/create-fastify';
+import { sendError } from '../http/errors/send-error';
+import { Exchange, type Runtime, type Site } from '../http/exchange';
+import { useOwnInject } from '../http/inject';
+import { Loggers } from '../http/logging/loggers';
+import { mount } from '../http/mount';
+import type { Plan } from '../plan/plan';
+import type { Inspection } from './inspect';
+import { closeAfterFailedStart, installShutdown } from './shutdown';
+
+export interface StartedApp {
+  fastify: FastifyInstance;
+  runtime: Runtime;
+}
+
+/** Starts the providers and mounts the plan. If that fails, it closes what it had opened. */
+export async function start(inspection: Inspection, { quiet = false } = {}): Promise<StartedApp> {
+  const { plan, graph, schemas, faults, warnings } = inspection;
+  if (faults.length > 0) throw new TagliatelleError(faults);
+
+  let unrouted: (() => Site) | undefined = undefined;
+  const { fastify, loggers } = configure(plan, quiet, (error, request, reply) =>
+    sendError(new Exchange((unrouted as () => Site)(), request, reply), error),
+  );
+  const container = new AppContainer(graph, { loggerAt: (scope) => loggers.at(scope.place) });
+  const app = { fastify, runtime: { plan, container, loggers, activity: new Activity() } };
+  installShutdown(app.fastify, app.runtime);
+  useOwnInject(fastify);
+  for (const warning of warnings) loggers.at(plan.top).warn(warning);
+
+  try {
+    await container.start();
+    unrouted = await mount(fastify, app.runtime, schemas);
+    await fastify.ready();
+  } catch (error) {
+    await closeAfterFailedStart(app.fastify, app.runtime);
+    throw error instanceof TagliatelleError
+      ? error
+      : new TagliatelleError(faultsOf(error, notReady(error, plan)));
+  }
+  return app;
+}
+
+function configure(
+  plan: Plan,
+  quiet: boolean,
+  onUnroutable: (error: Error, request: FastifyRequest, reply: FastifyReply) => void,
+): { fastify: FastifyInstance; loggers: Loggers } {
+  const { logger, loggerInstance } = plan.server.options ?? {};
+  try {
+    const fastify = createFastify(plan.server, onUnroutable);
+    const own = logger || loggerInstance ? (fastify.log as Logger) : undefined;
+    return { fastify, loggers: new Loggers(plan, quiet, own) };
+  } catch (cause) {
+    throw new TagliatelleError({
+      code: 'TAG_INVALID_PROP',
+      summary: 'Fastify refused an option of <Server>, or pino one of a <Logger>.',
+      fix: 'Mend the cause above.',
+      place: plan.root,
+      cause,
+    });
+  }
+}
+
+/** Fastify compiles response schemas, and runs plugins' `onReady` hooks, as its last step. */
+function notReady(error: unknown, plan: Plan): Fault {
+  const { code, message } = Object(error) as { code?: unknown; message?: string };
+  const fix = 'Mend the cause above.';
+  if (!String(code).startsWith('FST_ERR_SCH_')) {
+    return {
+      code: 'TAG_PLUGIN_FAILED',
+      summary: 'A plugin failed as the server got ready.',
+      fix,
+      place: plan.root,
+    };
+  }
+  const place = plan.routes.find(({ declaration, url }) =>
+    message?.includes(`${declaration.method}: ${url},`),
+  );
+  return {
+    code: 'TAG_INVALID_SCHEMA',
+    summary: "A route's schema is not valid.",
+    fix,
+    place: place ?? plan.root,
+  };
+}

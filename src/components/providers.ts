@@ -1,0 +1,109 @@
+import type { ProviderSpec } from '../container/provider-spec';
+import { tokenName, type Token } from '../container/token';
+import { describeValue } from '../errors/describe-value';
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { TagliatelleElement } from '../jsx/element';
+import * as is from './prop-rules';
+import { aFactory, toProviderSpec } from './provider-definition';
+import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
+import type { ListEntry, ProviderOptions, Source } from './provider-props';
+import { treeTag, type Tag, type WithChildren } from './tree-tag';
+
+type ProviderTag = <
+  Name extends string = never,
+  Key extends Token = never,
+  Multi extends boolean = false,
+  const Inject extends Injections = [],
+  Value extends Expected<Name, Key, Multi> = Expected<Name, Key, Multi>,
+>(
+  props: ProviderOptions<Name, Key, Multi, Value, Inject> & Source<Value, Inject> & WithChildren,
+) => TagliatelleElement;
+
+const shortName = (spec: ProviderSpec): string => tokenName(spec.tokens[0] as Token);
+
+/** Provides a class, a value, a factory's result or an alias to everything beneath it. */
+export const Provider = treeTag<ProviderTag>({
+  name: 'Provider',
+  declare(props) {
+    const spec = toProviderSpec('<Provider>', props);
+    return [{ kind: 'providers', providers: [spec] }, shortName(spec)];
+  },
+});
+
+type ProvidersTag = <const List extends readonly ListEntry[]>(
+  props: { list: List & NoInfer<CheckedList<List>> } & WithChildren,
+) => TagliatelleElement;
+
+/** Several providers in one scope. They may depend on each other in any order. */
+export const Providers = treeTag<ProvidersTag>({
+  name: 'Providers',
+  declare(props) {
+    const rules = { list: is.required(is.aList) };
+    const { list } = is.checkProps<{ list: unknown[] }>('<Providers>', props, rules);
+    const providers = Array.from(list, listEntry);
+    const names = providers.slice(0, 3).map(shortName);
+    if (providers.length > names.length) names.push('…');
+    return [{ kind: 'providers', providers }, names.join(', ')];
+  },
+});
+
+function listEntry(entry: unknown, index: number): ProviderSpec {
+  const subject = `entry ${index + 1} of <Providers>`;
+  if (typeof entry === 'function') return toProviderSpec(subject, { useClass: entry });
+  if (is.anObject.accepts(entry)) return toProviderSpec(subject, entry as object);
+  throw new TagliatelleError(
+    is.invalidProp(
+      `Entry ${index + 1} of <Providers> is ${describeValue(entry)}.`,
+      "List classes, or objects with a Provider's props. If you did, look for a circular import.",
+    ),
+  );
+}
+
+type DatabaseTag = <
+  Name extends string = never,
+  const Inject extends Injections = [],
+  Value extends ExpectedDatabase<Name> = ExpectedDatabase<Name>,
+>(
+  props: {
+    /** Opens the database. It is called once, and may be async. */
+    provider: FactoryOf<Value, Inject>;
+    name?: Name;
+    inject?: Inject;
+    dispose?: (db: Value) => unknown;
+  } & WithChildren,
+) => TagliatelleElement;
+
+type ExpectedDatabase<Name extends string> = Expected<
+  [Name] extends [never] ? 'db' : `dbs.${Name}`,
+  never,
+  false
+>;
+
+const DATABASE_RULES = {
+  provider: is.required(aFactory),
+  name: is.aName,
+  inject: is.aList,
+  dispose: is.aFunction,
+};
+
+/** Provides a database as `db`, and with a name also as `dbs.<name>`. */
+export const DB = treeTag<DatabaseTag>({
+  name: 'DB',
+  declare(props) {
+    is.checkProps('<DB>', props, DATABASE_RULES);
+    const { provider: useFactory, inject, dispose } = props;
+    const name = props.name as string | undefined;
+    const names = name === undefined ? { name: 'db' } : { name: `dbs.${name}`, token: 'db' };
+    const spec = toProviderSpec('<DB>', { ...names, useFactory, inject, dispose });
+    return [{ kind: 'providers', providers: [spec], isDatabase: true }, name];
+  },
+});
+
+/** Beneath it, `currentProps()` gives any code the running request's props. */
+export const RequestContext = treeTag<Tag<WithChildren>>({
+  name: 'RequestContext',
+  declare(props) {
+    is.checkProps('<RequestContext>', props, {});
+    return [{ kind: 'context' }];
+  },
+});

@@ -1,0 +1,77 @@
+import { STATUS_CODES } from 'node:http';
+import { HttpError } from '../errors/http-error';
+import { responseTag } from './response-tag';
+import type { WithChildren } from './tree-tag';
+
+/** Holds a response's `Status`, `Headers` and `Body`. */
+export const Response = responseTag<WithChildren>('Response', ({ children }, draft) => {
+  draft.isResponse = true;
+  return children;
+});
+
+/** The response's status code. */
+export const Status = responseTag<{ code: number }>('Status', ({ code }, draft) => {
+  draft.setStatus(code);
+});
+
+interface HeadersProps {
+  headers: Readonly<Record<string, string | number | readonly string[] | undefined>>;
+}
+
+/** Adds headers to the response. One whose value is `undefined` is left out. */
+export const Headers = responseTag<HeadersProps>('Headers', ({ headers }, draft) => {
+  draft.addHeaders(headers);
+});
+
+/** The response's body: data (sent as JSON), a string, a Buffer or a stream. */
+export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft) => {
+  draft.setBody(data);
+});
+
+interface ErrProps {
+  /** 500 by default. */
+  code?: number;
+  /** The status's standard text by default. */
+  message?: string;
+  details?: unknown;
+}
+
+/** An error response: `{ "error": message, "details": details }`. */
+export const Err = responseTag<ErrProps>('Err', ({ code = 500, message, details }, draft) => {
+  const error = message ?? STATUS_CODES[code] ?? 'Error';
+  draft.setStatus(code);
+  draft.setBody(details === undefined ? { error } : { error, details });
+});
+
+/** Redirects the client, with 302 by default. */
+export const Redirect = responseTag<{ to: string | URL; code?: number }>(
+  'Redirect',
+  ({ to, code = 302 }, draft) => {
+    if (!to) throw new TypeError('<Redirect> needs the prop "to".');
+    draft.setStatus(code);
+    draft.addHeaders({ location: String(to).replace(/[^\x21-\x7e]+/g, percentEncode) });
+  },
+);
+
+function percentEncode(text: string): string {
+  return Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&');
+}
+
+/** Stops the request, with 403 by default. */
+export const Halt = responseTag<{ code?: number; message?: string }>(
+  'Halt',
+  ({ code = 403, message }, draft) => {
+    if (code >= 400) throw new HttpError(code, message);
+    draft.setStatus(code);
+    draft.setBody(message);
+  },
+);
+
+/** Returned by a middleware, it adds its props to everything beneath. */
+export const Augment = responseTag<Record<string, unknown>>(
+  'Augment',
+  ({ children, ...props }, draft) => {
+    draft.added = { ...draft.added, ...props };
+    return children;
+  },
+);

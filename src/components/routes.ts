@@ -1,0 +1,68 @@
+import type { HandlerProps } from '../http/handler-props';
+import type { TagliatelleElement } from '../jsx/element';
+import type { Method, RouteDeclaration } from '../plan/plan';
+import type { RouteSchema } from '../validation/route-schema';
+import * as is from './prop-rules';
+import { treeTag, type Tag, type WithChildren } from './tree-tag';
+
+interface RoutesProps {
+  dir: string | URL;
+  prefix?: string;
+}
+
+/** Mounts a folder of route files. */
+export const Routes = treeTag<Tag<RoutesProps>>({
+  name: 'Routes',
+  isLeaf: true,
+  declare(props) {
+    const rules = { dir: is.required(is.aLocation), prefix: is.aString };
+    const { dir, prefix = '' } = is.checkProps<RoutesProps>('<Routes>', props, rules);
+    return [{ kind: 'routes', dir, prefix }, String(dir)];
+  },
+});
+
+/** Groups siblings, under a URL prefix if it has one. */
+export const Group = treeTag<Tag<{ prefix?: string } & WithChildren>>({
+  name: 'Group',
+  declare(props) {
+    const rules = { prefix: is.aString };
+    const { prefix = '' } = is.checkProps<{ prefix?: string }>('<Group>', props, rules);
+    return [{ kind: 'group', prefix }, prefix];
+  },
+});
+
+type RouteTag = <Props = HandlerProps>(props: {
+  path: string;
+  handler: (props: Props) => unknown;
+  schema?: RouteSchema;
+}) => TagliatelleElement;
+
+const ROUTE_RULES = {
+  path: is.required(is.aString),
+  handler: is.required(is.aFunction),
+  schema: is.anObject,
+};
+
+function routeTag(name: string): RouteTag {
+  const method = name.toUpperCase() as Method;
+  return treeTag<RouteTag>({
+    name,
+    isLeaf: true,
+    declare(props) {
+      const route = is.checkProps<RouteDeclaration>(`<${name}>`, props, ROUTE_RULES);
+      const { path, handler, schema } = route;
+      return [{ kind: 'route', method, path, handler, schema }, path];
+    },
+  });
+}
+
+/** An inline GET route. It answers HEAD too. */
+export const Get = routeTag('Get');
+/** An inline POST route. */
+export const Post = routeTag('Post');
+/** An inline PUT route. */
+export const Put = routeTag('Put');
+/** An inline PATCH route. */
+export const Patch = routeTag('Patch');
+/** An inline DELETE route. */
+export const Delete = routeTag('Delete');

@@ -1,0 +1,169 @@
+import 'reflect-metadata';
+import { container as globalContainer, type DependencyContainer } from 'tsyringe';
+import type { Fault } from '../errors/fault';
+import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
+import { chainToRequest, tableWith, type Binding } from './binding';
+import type { Graph } from './graph';
+import { ambiguousToken, missingToken } from './graph-faults';
+import { makeAsync, obtain } from './instantiate';
+import { Owner } from './owner';
+import type { ProviderScope } from './provider-spec';
+import { describeToken, type Token } from './token';
+
+/** Set on a request's child container, so that a registration knows whom it resolves for. */
+export const OWNER = Symbol('owner');
+
+export type OwnedContainer = DependencyContainer & { [OWNER]?: Owner };
+
+/** What the container needs from whoever runs it. */
+export interface AppHost {
+  /** The logger nearest to a scope. */
+  loggerAt(scope: ProviderScope): { error(details: object, message: string): void };
+}
+
+/** The running graph: a tsyringe container for each providing tag, and the singletons. */
+export class AppContainer extends Owner {
+  private readonly containers = new Map<ProviderScope, DependencyContainer>();
+  private readonly values = new Set<unknown>();
+  private starting: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly graph: Graph,
+    private readonly host: AppHost,
+  ) {
+    super();
+    for (const [scope, table] of graph.tables) {
+      const container = scope.parent
+        ? this.containerOf(scope.parent).createChildContainer()
+        : root();
+      for (const [token, binding] of table.byToken) this.register(container, token, binding);
+      for (const { source } of scope.providers) {
+        if (source.kind === 'value') this.values.add(source.useValue);
+      }
+      this.containers.set(scope, container);
+    }
+  }
+
+  containerOf(scope: ProviderScope): DependencyContainer {
+    return this.containers.get(scope) as DependencyContainer;
+  }
+
+  /**
+   * Always a factory, with its dependencies already bound. tsyringe's own lifecycles would take a
+   * singleton's dependencies from whichever child asked first, and copy each scoped registration
+   * into every request.
+   */
+  register(container: DependencyContainer, token: Token, binding: Binding): void {
+    container.register(token as string, {
+      useFactory: (asker: OwnedContainer) => obtain(binding, asker[OWNER] ?? this, Infinity),
+    });
+  }
+
+  /** Makes every singleton, each as soon as its dependencies are ready. Rejects on the first failure. */
+  async start(): Promise<void> {
+    const ready = new Map<Binding | undefined, Promise<void>>();
+    let failed = false;
+    const startOne = async (binding: Binding): Promise<void> => {
+      await Promise.all(binding.dependencies.map((dependency) => ready.get(dependency)));
+      if (failed || binding.spec.lifetime !== 'singleton') return;
+      try {
+        binding.instance = (await makeAsync(binding, this)).value;
+      } catch (error) {
+        failed = true;
+        throw new TagliatelleError(faultsOf(error, providerFailed(binding)));
+      }
+    };
+    for (const table of this.graph.tables.values()) {
+      for (const binding of table.bindings) {
+        if (!binding.needsRequest) ready.set(binding, startOne(binding));
+      }
+    }
+    this.starting = Promise.allSettled(ready.values());
+    await Promise.all(ready.values());
+  }
+
+  /** Resolves when nothing is still being made, so that a failed start can close all it opened. */
+  async settled(): Promise<void> {
+    await this.starting;
+  }
+
+  /** The provider that `token` means at `scope`. */
+  find(scope: ProviderScope, token: Token): Binding | undefined {
+    const holder = tableWith(this.graph.tableOf(scope), token);
+    if (holder?.ambiguous.has(token)) throw new TagliatelleError(ambiguousToken(token));
+    return holder?.byToken.get(token);
+  }
+
+  /** The value of `token` at `scope`, outside any request. */
+  get(scope: ProviderScope, token: Token): unknown {
+    if (this.disposed) throw scopeDisposed(token, 'The app is closed');
+    const binding = this.find(scope, token);
+    if (!binding) return this.mocked(scope, token);
+    if (binding.needsRequest) throw new TagliatelleError(outsideRequest(binding));
+    return this.containerOf(scope).resolve(token as string);
+  }
+
+  /** What a test supplies for a token that nothing provides. Otherwise, it throws. */
+  mocked(scope: ProviderScope, token: Token): unknown {
+    const mock = this.graph.mock(token);
+    if (mock) return mock.instance;
+    throw new TagliatelleError({
+      code: 'TAG_MISSING_PROVIDER',
+      summary: `${describeToken(token)} was asked for, but no tag above provides it.`,
+      ...missingToken(token, this.graph.tableOf(scope), this.graph.tables.values()),
+    });
+  }
+
+  override adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
+    const needsInit = super.adopt(binding, value, dependencies);
+    this.values.add(value);
+    return needsInit;
+  }
+
+  contextual(binding: Binding): unknown {
+    return this.host.loggerAt(binding.scope);
+  }
+
+  knows(value: unknown): boolean {
+    return this.values.has(value);
+  }
+
+  protected reportDisposalError(err: unknown, { spec, scope }: Binding): void {
+    this.host.loggerAt(scope).error({ err }, `Disposing ${spec.label} failed`);
+  }
+}
+
+/** tsyringe exports no container class, so a root is a child that holds none of the parent's copies. */
+function root(): DependencyContainer {
+  const container = globalContainer.createChildContainer();
+  container.reset();
+  return container;
+}
+
+export function scopeDisposed(token: Token, reason: string): TagliatelleError {
+  return new TagliatelleError({
+    code: 'TAG_SCOPE_DISPOSED',
+    summary: `${reason}, so ${describeToken(token)} cannot be resolved from its disposed scope.`,
+    fix: 'Await the work before returning, or give it a singleton to work with.',
+  });
+}
+
+function providerFailed({ spec, scope }: Binding): Fault {
+  return {
+    code: 'TAG_PROVIDER_FAILED',
+    summary: `${spec.label} failed to start.`,
+    fix: "Mend the cause above. It came from the provider's constructor, factory or onInit().",
+    place: scope.place,
+  };
+}
+
+function outsideRequest(binding: Binding): Fault {
+  const chain = chainToRequest(binding).map(({ spec }) => spec.label);
+  return {
+    code: 'TAG_SCOPE_MISMATCH',
+    summary: `${binding.spec.label} is request-scoped, so it does not exist outside a request.`,
+    details: chain.length > 1 ? [chain.join(' -> ')] : [],
+    fix: "Read it from a handler's props, or make it a singleton.",
+    place: binding.scope.place,
+  };
+}

@@ -1,0 +1,65 @@
+import type { ProviderScope, ProviderSpec } from './provider-spec';
+import type { Token } from './token';
+
+/** A provider at its position, with its dependencies looked up. */
+export interface Binding {
+  readonly spec: ProviderSpec;
+  readonly scope: ProviderScope;
+  /** One for each argument. `undefined` where an optional one is absent. */
+  dependencies: (Binding | undefined)[];
+  /** Whether it exists only within a request, by its own scope or through a dependency. */
+  needsRequest: boolean;
+  /** Whether making it must be awaited. */
+  awaited: boolean;
+  /** A singleton's value, once the container has started. */
+  instance: unknown;
+}
+
+/** The providers of one scope. */
+export interface ScopeTable {
+  readonly parent: ScopeTable | undefined;
+  readonly byToken: Map<Token, Binding>;
+  /** Classes that several providers here share, so that none is known by it. */
+  readonly ambiguous: Set<Token>;
+  /** Dependencies first, once the graph is checked. */
+  bindings: Binding[];
+}
+
+export function createBinding(spec: ProviderSpec, scope: ProviderScope): Binding {
+  return {
+    spec,
+    scope,
+    dependencies: [],
+    needsRequest: false,
+    awaited: false,
+    instance: undefined,
+  };
+}
+
+/** The nearest table, from `table` upwards, that has a provider of `token`. */
+export function tableWith(table: ScopeTable | undefined, token: Token): ScopeTable | undefined {
+  let at = table;
+  while (at && !at.byToken.has(token)) at = at.parent;
+  return at;
+}
+
+export function lookUp(table: ScopeTable | undefined, token: Token): Binding | undefined {
+  return tableWith(table, token)?.byToken.get(token);
+}
+
+/** Every token that has a provider in `table` or above. */
+export function visibleTokens(table: ScopeTable | undefined): Set<Token> {
+  const tokens = new Set<Token>();
+  for (let at = table; at; at = at.parent) for (const token of at.byToken.keys()) tokens.add(token);
+  return tokens;
+}
+
+/** The dependencies that lead from `binding` to the request-scoped value it needs. */
+export function chainToRequest(binding: Binding): Binding[] {
+  const chain = new Set([binding]);
+  for (let at: Binding | undefined = binding; at;) {
+    at = at.dependencies.find((next) => next?.needsRequest && !chain.has(next));
+    if (at) chain.add(at);
+  }
+  return [...chain];
+}

@@ -1,0 +1,154 @@
+import type { Fault } from '../errors/fault';
+import { nearMiss } from '../errors/near-miss';
+import { displayPlace } from '../errors/place';
+import { chainToRequest, visibleTokens, type Binding, type ScopeTable } from './binding';
+import { constructorOwner, type UnknownReason } from './parameters';
+import { REQUEST_PROPS } from './provider-spec';
+import { describeToken, tokenName, type Token } from './token';
+
+export function reservedName({ scope }: Binding, name: string): Fault {
+  return {
+    code: 'TAG_RESERVED_NAME',
+    summary: `The name "${name}" would hide a prop that every request has.`,
+    fix: `Choose another name. These are taken: ${REQUEST_PROPS.join(', ')}.`,
+    place: scope.place,
+  };
+}
+
+export function duplicateProvider({ scope }: Binding, token: Token): Fault {
+  return {
+    code: 'TAG_DUPLICATE_PROVIDER',
+    summary: `${describeToken(token)} is provided twice in one scope.`,
+    fix: 'Remove one, rename one, or give both `multi` to collect them in an array.',
+    place: scope.place,
+  };
+}
+
+export function ambiguousToken(token: Token, consumer?: Binding): Fault {
+  const who = consumer ? `${consumer.spec.label} asks for ${describeToken(token)}, but ` : '';
+  return {
+    code: 'TAG_AMBIGUOUS_TOKEN',
+    summary: `${who}${who ? 'several' : 'Several'} providers in one scope use the class ${tokenName(token)}.`,
+    fix: 'Ask for the one you mean by its name.',
+    place: consumer?.scope.place,
+  };
+}
+
+export function cycle(loop: Binding[]): Fault {
+  const [first] = loop as [Binding];
+  return {
+    code: 'TAG_CYCLE',
+    summary: `${first.spec.label} depends on itself.`,
+    details: [[...loop, first].map(({ spec }) => spec.label).join(' -> ')],
+    fix: 'Break the loop: move what they share into a provider of its own.',
+    place: first.scope.place,
+  };
+}
+
+export function scopeMismatch(singleton: Binding): Fault {
+  const { label } = singleton.spec;
+  const chain = chainToRequest(singleton);
+  const last = chain.at(-1) as Binding;
+  const origin = last.spec.source.kind === 'input' ? ` (from ${last.scope.place.label})` : '';
+  return {
+    code: 'TAG_SCOPE_MISMATCH',
+    summary: `${label} is a singleton, but it depends on a request-scoped value.`,
+    details: [chain.map(({ spec }) => spec.label).join(' -> ') + origin],
+    fix: `Give ${label} scope="request", or read the value with currentProps() beneath <RequestContext>.`,
+    place: singleton.scope.place,
+  };
+}
+
+/** Says what to try for a token that nothing in `table` or above provides. */
+export function missingToken(
+  token: Token,
+  table: ScopeTable,
+  everything: Iterable<ScopeTable>,
+): Pick<Fault, 'details' | 'fix'> {
+  const visible = [...visibleTokens(table)];
+  const namesake = visible.find((other) => tokenName(other) === tokenName(token));
+  const similar = nearMiss(tokenName(token), visible.map(tokenName));
+  const meant = visible.find((other) => tokenName(other) === similar);
+  const elsewhere = [...everything].flatMap(({ byToken }) => byToken.get(token) ?? []);
+
+  const details = elsewhere
+    .slice(0, 3)
+    .map(({ scope }) => `It is provided at ${displayPlace(scope.place)}, which is not above.`);
+  if (namesake !== undefined && typeof namesake === typeof token) {
+    details.push('A different token with the same name is provided. Is its module loaded twice?');
+  } else if ((namesake ?? meant) !== undefined) {
+    details.push(`Did you mean ${describeToken((namesake ?? meant) as Token)}?`);
+  }
+  return { details, fix: elsewhere.length > 0 ? 'Move that tag above this one.' : howToAdd(token) };
+}
+
+function howToAdd(token: Token): string {
+  if (typeof token === 'function') return `Add <Provider useClass={${token.name}}> above it.`;
+  if (typeof token === 'symbol') return 'Add a <Provider token={…}> for it above.';
+  if (REQUEST_PROPS.includes(token)) {
+    return `"${token}" is a prop, not a token. Inject "request" in request scope, and read it there.`;
+  }
+  return `Add <Provider name="${token}"> above it. If a middleware adds it, give that tag provides={['${token}']}.`;
+}
+
+export function missingProvider(
+  consumer: Binding,
+  index: number,
+  token: Token,
+  advice: Pick<Fault, 'details' | 'fix'>,
+): Fault {
+  const isAlias = consumer.spec.source.kind === 'existing';
+  const purpose = isAlias ? '' : ` for ${describeParameter(consumer, index)}`;
+  return {
+    code: 'TAG_MISSING_PROVIDER',
+    summary: `${consumer.spec.label} needs ${describeToken(token)}${purpose}, but no tag above provides it.`,
+    ...advice,
+    place: consumer.scope.place,
+  };
+}
+
+const UNKNOWN: Record<UnknownReason, [why: string, fix: string]> = {
+  'no-metadata': [
+    'The class has no type metadata: it lacks @Injectable(), or the compiler writes none (tsx, esbuild and vitest do not).',
+    'Mark the parameter with @Inject(token), or list the tokens in inject={[…]} on the tag.',
+  ],
+  'not-a-class': [
+    'Its type is not a class at run time: an interface, a union, a primitive, a type-only import or a circular one.',
+    'Mark the parameter with @Inject(token), or list the tokens in inject={[…]} on the tag.',
+  ],
+  undefined: [
+    'Its token is undefined, which is what a circular import looks like.',
+    'Break the import cycle, or inject it by name.',
+  ],
+  'not-listed': [
+    'The inject list has no entry for it.',
+    'List a token for each parameter in inject={[…]}. To pass nothing at all, write inject={[]}.',
+  ],
+  transform: [
+    "tsyringe's transform decorators are not supported.",
+    'Provide the transformed value with useFactory, and inject that.',
+  ],
+};
+
+export function unknownParameter(consumer: Binding, index: number, reason: UnknownReason): Fault {
+  const [why, fix] = UNKNOWN[reason];
+  return {
+    code: 'TAG_UNKNOWN_PARAMETER',
+    summary: `${consumer.spec.label} has no token for ${describeParameter(consumer, index)}.`,
+    details: [why],
+    fix,
+    place: consumer.scope.place,
+  };
+}
+
+/** The name is read from the source text as a courtesy. Injection never rests on it. */
+function describeParameter({ spec: { source } }: Binding, index: number): string {
+  let list: string | undefined;
+  if (source.kind === 'class') {
+    list = /\bconstructor\s*\(([\w$\s,]*)/.exec(String(constructorOwner(source.useClass)))?.[1];
+  } else if (source.kind === 'factory') {
+    list = /^[\w$\s]*\(([\w$\s,]*)/.exec(String(source.useFactory))?.[1];
+  }
+  const name = list?.split(',')[index]?.trim();
+  return `parameter ${index + 1}${name ? ` (${name})` : ''}`;
+}

@@ -1,0 +1,101 @@
+import type { Binding } from './binding';
+
+interface Duty {
+  binding: Binding;
+  dispose: () => unknown;
+}
+
+type Methods = Partial<Record<string | symbol, unknown>>;
+
+// Some test sandboxes on Node 20 lack the well-known symbols.
+const ASYNC_DISPOSE: symbol = Symbol.asyncDispose ?? Symbol.for('nodejs.asyncDispose');
+const DISPOSE: symbol = Symbol.dispose ?? Symbol.for('nodejs.dispose');
+
+function disposeMethodOf(value: unknown): unknown {
+  const methods = value as Methods;
+  return methods[ASYNC_DISPOSE] ?? methods[DISPOSE] ?? methods.dispose;
+}
+
+/** What made values belong to: the app, or one request. It disposes them, newest first. */
+export abstract class Owner {
+  disposed = false;
+  private duties: Duty[] | undefined = undefined;
+
+  /** The value of a request-scoped or ambient provider, as seen by a consumer at `depth`. */
+  abstract contextual(binding: Binding, depth: number): unknown;
+
+  /** Whether some provider already gave this very object. */
+  protected abstract knows(value: unknown): boolean;
+
+  protected abstract reportDisposalError(error: unknown, binding: Binding): void;
+
+  /** Called when the first thing that needs disposing is made. */
+  protected onFirstDuty(): void {}
+
+  /** Takes charge of a value that was just made. Says whether its `onInit` should be called. */
+  adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
+    const dispose = this.disposerOf(binding, value, dependencies);
+    if (dispose) this.addDuty(binding, dispose);
+    return (
+      typeof (value as Methods | undefined)?.onInit === 'function' &&
+      this.owns(binding, value, dependencies)
+    );
+  }
+
+  /** Disposes whatever `pending` gives, though nobody will ever use it. */
+  adoptLate(binding: Binding, pending: PromiseLike<unknown>, dependencies: unknown[]): void {
+    const disposer = Promise.resolve(pending).then(
+      (value) => this.disposerOf(binding, value, dependencies),
+      () => undefined,
+    );
+    this.addDuty(binding, async () => (await disposer)?.());
+  }
+
+  /** Keeps what was made so far from being disposed until `work` has settled. */
+  waitFor(binding: Binding, work: PromiseLike<unknown>): void {
+    const settled = Promise.allSettled([work]);
+    this.addDuty(binding, () => settled);
+  }
+
+  /** A value is made after its dependencies, so the reverse order puts dependents first. */
+  async dispose(): Promise<void> {
+    this.disposed = true;
+    for (let duty = this.duties?.pop(); duty; duty = this.duties?.pop()) await this.discharge(duty);
+  }
+
+  private addDuty(binding: Binding, dispose: () => unknown): void {
+    if (this.disposed) return void this.discharge({ binding, dispose });
+    if (this.duties) return void this.duties.push({ binding, dispose });
+    this.duties = [{ binding, dispose }];
+    this.onFirstDuty();
+  }
+
+  private async discharge({ binding, dispose }: Duty): Promise<void> {
+    try {
+      await dispose();
+    } catch (error) {
+      this.reportDisposalError(error, binding);
+    }
+  }
+
+  private disposerOf(
+    binding: Binding,
+    value: unknown,
+    dependencies: readonly unknown[],
+  ): (() => unknown) | undefined {
+    const { dispose } = binding.spec;
+    if (dispose) return () => dispose(value as never);
+    if (value === undefined || value === null) return undefined;
+    const method = disposeMethodOf(value);
+    if (typeof method !== 'function' || !this.owns(binding, value, dependencies)) return undefined;
+    return () => method.call(value) as unknown;
+  }
+
+  private owns(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
+    const { kind } = binding.spec.source;
+    return (
+      kind === 'class' ||
+      (kind === 'factory' && !dependencies.includes(value) && !this.knows(value))
+    );
+  }
+}

@@ -1,0 +1,63 @@
+import type { Place } from '../errors/place';
+import type { Class, Token } from './token';
+
+export type Lifetime = 'singleton' | 'request' | 'transient';
+
+/** An entry of an `inject` list. An optional one gives `undefined` when nothing provides it. */
+export type Injection = Token | { token: Token; optional?: boolean };
+
+export type Factory = (...dependencies: never[]) => unknown;
+
+export type ProviderSource =
+  | { kind: 'class'; useClass: Class; inject: readonly Injection[] | undefined }
+  | { kind: 'factory'; useFactory: Factory; inject: readonly Injection[] | undefined }
+  | { kind: 'value'; useValue: unknown }
+  | { kind: 'existing'; useExisting: Token }
+  /** A name that a layer promises to add to each request. */
+  | { kind: 'input'; name: string }
+  /** `log` or `request`, which whoever runs the container supplies. */
+  | { kind: 'ambient'; name: 'log' | 'request' }
+  /** The array of the `multi` providers of one token. */
+  | { kind: 'collection' };
+
+/** One provider, as plain data. */
+export interface ProviderSpec {
+  /** How messages name it. */
+  label: string;
+  tokens: readonly Token[];
+  /** Its class, by which it is also known unless another provider in its scope claims that. */
+  implicitToken?: Token;
+  lifetime: Lifetime;
+  source: ProviderSource;
+  multi?: boolean;
+  eager?: boolean;
+  dispose?: (value: never) => unknown;
+}
+
+/** The providers of one tag. They see each other, and those of the scopes above. */
+export interface ProviderScope {
+  parent: ProviderScope | undefined;
+  place: Place;
+  /** How deep the tag stands. Of a provider and a layer that supply one name, the deeper wins. */
+  depth: number;
+  providers: readonly ProviderSpec[];
+}
+
+/** The props that every request has. */
+export const REQUEST_PROPS: readonly string[] = [
+  'params',
+  'query',
+  'body',
+  'headers',
+  'request',
+  'reply',
+  'log',
+  'container',
+];
+
+/** Whether it is plain from the provider alone that making it has to be awaited. */
+export function startsAsynchronously({ source, eager }: ProviderSpec): boolean {
+  if (eager) return true;
+  if (source.kind === 'factory') return source.useFactory.constructor.name === 'AsyncFunction';
+  return source.kind === 'class' && 'onInit' in Object(source.useClass.prototype);
+}

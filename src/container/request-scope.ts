@@ -1,0 +1,125 @@
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import { OWNER, scopeDisposed, type AppContainer, type OwnedContainer } from './app-container';
+import type { Binding } from './binding';
+import { make, makeAsync } from './instantiate';
+import { Owner } from './owner';
+import type { Token } from './token';
+import { isMadeOnDemand, type Vantage } from './vantage';
+
+/** A prop that a layer added. */
+export interface Addition {
+  readonly name: string;
+  readonly value: unknown;
+  readonly depth: number;
+  readonly previous: Addition | undefined;
+}
+
+interface Instance {
+  binding: Binding | undefined;
+  readonly value: unknown;
+  /** Then `value` is what was thrown, which every later use gets too. */
+  readonly failed: boolean;
+  readonly previous: Instance | undefined;
+}
+
+/**
+ * What one request has made and been given. A request holds a handful of each, so short linked
+ * lists beat maps.
+ */
+export abstract class RequestScope extends Owner {
+  additions: Addition | undefined = undefined;
+  private instances: Instance | undefined = undefined;
+  private child: OwnedContainer | undefined = undefined;
+  private childVantage: Vantage | undefined = undefined;
+
+  protected abstract readonly app: AppContainer;
+
+  /** `log` or `request`. */
+  protected abstract ambient(binding: Binding): unknown;
+
+  /** Whether the handler has settled and the response has ended. */
+  abstract isOver(): boolean;
+
+  add(name: string, value: unknown, depth: number): void {
+    this.additions = { name, value, depth, previous: this.additions };
+  }
+
+  /** The nearest addition of `name` by a layer above `depth`. */
+  addition(name: string, depth: number): Addition | undefined {
+    let at = this.additions;
+    while (at !== undefined && (at.name !== name || at.depth >= depth)) at = at.previous;
+    return at;
+  }
+
+  /** The value of `binding`, which `vantage` found for `token`. */
+  resolve(token: Token, binding: Binding, vantage: Vantage): unknown {
+    if (binding.spec.lifetime === 'singleton') return binding.instance;
+    if (!isMadeOnDemand(binding)) return this.contextual(binding, vantage.depth);
+    this.requireOpen(token);
+    if (this.childVantage !== vantage) {
+      this.child = vantage.createChild();
+      this.child[OWNER] = this;
+      this.childVantage = vantage;
+    }
+    return (this.child as OwnedContainer).resolve(token as string);
+  }
+
+  requireOpen(token: Token): void {
+    if (this.disposed || this.isOver()) throw scopeDisposed(token, 'The request is over');
+  }
+
+  contextual(binding: Binding, depth: number): unknown {
+    const { source } = binding.spec;
+    if (source.kind === 'input') return this.input(binding, source.name, depth);
+    if (source.kind === 'ambient') return this.ambient(binding);
+
+    let instance = this.instances;
+    while (instance !== undefined && instance.binding !== binding) instance = instance.previous;
+    if (instance?.failed) throw instance.value;
+    if (instance) return instance.value;
+    try {
+      return this.remember(binding, make(binding, this), false);
+    } catch (error) {
+      throw this.remember(binding, error, true);
+    }
+  }
+
+  /** Makes a request-scoped provider that has to be awaited. */
+  async prepare(binding: Binding): Promise<void> {
+    this.remember(binding, (await makeAsync(binding, this)).value, false);
+  }
+
+  /**
+   * Forgets what was added at `depth` or made beneath it, so that a second attempt does not get
+   * services that hold the first one's transaction. They are still disposed at the end.
+   */
+  rewind(depth: number): void {
+    while (this.additions && this.additions.depth >= depth)
+      this.additions = this.additions.previous;
+    for (let at = this.instances; at; at = at.previous) {
+      if (at.binding && at.binding.scope.depth > depth) at.binding = undefined;
+    }
+  }
+
+  protected knows(value: unknown): boolean {
+    for (let at = this.instances; at; at = at.previous) if (at.value === value) return true;
+    for (let at = this.additions; at; at = at.previous) if (at.value === value) return true;
+    return this.app.knows(value);
+  }
+
+  private remember(binding: Binding, value: unknown, failed: boolean): unknown {
+    this.instances = { binding, value, failed, previous: this.instances };
+    return value;
+  }
+
+  private input({ scope }: Binding, name: string, depth: number): unknown {
+    const addition = this.addition(name, depth);
+    if (addition) return addition.value;
+    throw new TagliatelleError({
+      code: 'TAG_NOT_PROVIDED',
+      summary: `"${name}" was needed before ${scope.place.label} had added it.`,
+      fix: 'Use it only from code that runs beneath that layer.',
+      place: scope.place,
+    });
+  }
+}

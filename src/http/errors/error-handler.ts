@@ -1,0 +1,30 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Exchange } from '../exchange';
+import { abort, sendError } from './send-error';
+import { asThrown } from './thrown';
+
+export type ExchangeFinder = (request: FastifyRequest, reply: FastifyReply) => Exchange;
+
+/** Takes an error that reached Fastify: from us, from a body parser, or from a plugin. */
+export function handleError(exchange: Exchange, error: unknown): void {
+  const interceptor = exchange.pause?.sink;
+  if (!interceptor) return sendError(exchange, error);
+  // A plugin failed beneath an interceptor, which gets to see that as it would a handler's error.
+  exchange.pause = undefined;
+  exchange.answered = false;
+  exchange.inErrorHandler = true;
+  interceptor.fail(exchange, asThrown(error));
+}
+
+export function installErrorHandler(fastify: FastifyInstance, exchangeOf: ExchangeFinder): void {
+  // Fastify flags a context whose handler is set, and warns at the next. We need two, and a plugin
+  // under Server may add its own, so the flag is dropped.
+  const unflagged = new Proxy(fastify, {
+    set: (target, key, value) => value === true || Reflect.set(target, key, value),
+  });
+  // If sending an error fails too, Fastify's own handler would show the client the message.
+  unflagged.setErrorHandler((error, _request, reply) => abort(reply, asThrown(error)));
+  unflagged.setErrorHandler((error, request, reply) =>
+    handleError(exchangeOf(request, reply), error),
+  );
+}

@@ -1,0 +1,68 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- props are loosely typed until `Provided` is declared */
+import type { IncomingHttpHeaders } from 'node:http';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
+import type { Loose, Provided, Resolve } from '../container/token';
+import type { InterceptedResponse } from '../errors/http-error';
+import type { TagliatelleElement } from '../jsx/element';
+
+type PathParams = Record<string, string>;
+type QueryString = Loose<Record<string, string | string[] | undefined>>;
+
+interface RequestProps<Params, Body, Query> {
+  params: Params;
+  query: Query;
+  body: Body;
+  headers: IncomingHttpHeaders;
+  request: FastifyRequest;
+  reply: FastifyReply;
+  /** The nearest logger, with the request's id. */
+  log: Logger;
+  /** The request's container, for providers that have a class or a symbol but no name. */
+  container: { resolve: Resolve };
+}
+
+/** What a handler or a layer receives: the request, and everything that the tags above supply. */
+export type HandlerProps<
+  Params = PathParams,
+  Body = Loose,
+  Query = QueryString,
+  Extra = unknown,
+> = RequestProps<Params, Body, Query> &
+  ([keyof Provided] extends [never] ? Record<string, any> : Provided) &
+  Extra;
+
+/** Answers a request with data, a string, a Buffer, a stream, a web `Response`, JSX or nothing. */
+export type Handler<Params = PathParams, Body = Loose, Query = QueryString, Extra = unknown> = (
+  props: HandlerProps<Params, Body, Query, Extra>,
+) => unknown;
+
+type Verdict<Added> = Added | TagliatelleElement | Response | FastifyReply | false | void;
+
+/** Returns nothing to continue, an object to add props, or a response or `false` to halt. */
+export type MiddlewareFunction<Added extends object = object, Props = HandlerProps> = (
+  props: Props,
+  request: FastifyRequest,
+  reply: FastifyReply,
+) => Verdict<Added> | Promise<Verdict<Added>>;
+
+/** Runs everything beneath an interceptor, with `extraProps` added. Rejects on an error status. */
+export type Next = (
+  extraProps?: Partial<Provided> & Record<string, unknown>,
+) => Promise<InterceptedResponse>;
+
+/** Returns the result of `next()`, changed or not, or any other response. */
+export type InterceptorFunction<Props = HandlerProps> = (props: Props, next: Next) => unknown;
+
+type AddedBy<Result> = Exclude<Awaited<Result>, Verdict<never> | null | undefined>;
+
+/** The props that a middleware function or class adds: `PropsOf<typeof requireAuth>`. */
+export type PropsOf<Layer> = Layer extends (...args: never[]) => infer Result
+  ? [AddedBy<Result>] extends [never]
+    ? unknown
+    : AddedBy<Result>
+  : Layer extends abstract new (...args: never[]) => infer Instance
+    ? PropsOf<Instance>
+    : Layer extends { use: infer Method }
+      ? PropsOf<Method>
+      : never;

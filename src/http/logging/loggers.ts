@@ -1,0 +1,125 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { pino, type DestinationStream, type Logger, type LoggerOptions } from 'pino';
+import type { Place } from '../../errors/place';
+import { isKind } from '../../plan/nodes';
+import type { Plan } from '../../plan/plan';
+import { prettyStream } from './pretty-stream';
+import { redactUrl, withCredentials } from './redaction';
+
+interface Setup {
+  logger: Logger;
+  /** As the tag has it, even where the logger is kept quiet. */
+  level: string;
+  options: LoggerOptions;
+  /** Set once a tag has chosen where lines go. */
+  stream: DestinationStream | undefined;
+}
+
+type Transport = DestinationStream & NodeJS.EventEmitter & { end(): void; ref(): void };
+
+// A whole request or reply would print its raw headers, out of redaction's reach.
+function describeRequest(request: Partial<FastifyRequest> | undefined): unknown {
+  if (!request?.raw) return request;
+  return { method: request.method, url: redactUrl(request.url ?? ''), remoteAddress: request.ip };
+}
+
+function describeReply(reply: Partial<FastifyReply> | undefined): unknown {
+  return reply?.raw ? { statusCode: reply.statusCode } : reply;
+}
+
+const SERIALIZERS = {
+  req: describeRequest,
+  request: describeRequest,
+  res: describeReply,
+  reply: describeReply,
+  err: pino.stdSerializers.err,
+};
+
+/** The app's pino loggers: one for each `Logger` tag, and one for what no tag covers. */
+export class Loggers {
+  private readonly setups = new Map<Place | undefined, Setup>();
+  private readonly made: Logger[] = [];
+  private readonly transports: Transport[] = [];
+
+  /** With `quiet`, only a tag that has a `stream` or a `transport` writes. `fallback` is Fastify's own. */
+  constructor(
+    plan: Plan,
+    private readonly quiet: boolean,
+    fallback?: Logger,
+  ) {
+    this.setups.set(undefined, {
+      logger: fallback ?? this.create('warn', {}, undefined),
+      level: fallback?.level ?? 'warn',
+      options: {},
+      stream: undefined,
+    });
+    for (const node of plan.nodes) {
+      let setup = this.setups.get(node.parent) as Setup;
+      if (isKind(node, 'logger')) {
+        const {
+          level,
+          stream: own,
+          options: { transport, ...given },
+        } = node.declaration;
+        const stream = own ?? (transport ? this.openTransport(transport) : setup.stream);
+        const options = { ...setup.options, ...given };
+        setup = { logger: this.create(level, options, stream), level, options, stream };
+      }
+      this.setups.set(node, setup);
+    }
+  }
+
+  /** The logger of the nearest `Logger` at or above a node. */
+  at(place: Place): Logger {
+    return (this.setups.get(place) as Setup).logger;
+  }
+
+  levelAt(place: Place): string {
+    return (this.setups.get(place) as Setup).level;
+  }
+
+  /** Writes out what is buffered, and ends the transports that we opened. */
+  async close(): Promise<void> {
+    // A user's stream may never call back, and does not get to hold up closing.
+    for (const logger of this.made) logger.flush(() => undefined);
+    await Promise.all(this.transports.splice(0).map(endTransport));
+  }
+
+  private create(
+    level: string,
+    options: LoggerOptions,
+    stream: DestinationStream | undefined,
+  ): Logger {
+    if (!stream && this.quiet) {
+      return pino(
+        { customLevels: options.customLevels, level: 'silent' },
+        { write: () => undefined },
+      ) as Logger;
+    }
+    const logger = pino(
+      {
+        ...options,
+        level,
+        redact: withCredentials(options.redact),
+        serializers: { ...SERIALIZERS, ...options.serializers },
+      },
+      stream ?? (process.stdout.isTTY ? prettyStream(options.messageKey) : undefined),
+    );
+    this.made.push(logger);
+    return logger;
+  }
+
+  private openTransport(options: NonNullable<LoggerOptions['transport']>): DestinationStream {
+    const transport = pino.transport(options) as unknown as Transport;
+    this.transports.push(transport);
+    return transport;
+  }
+}
+
+function endTransport(transport: Transport): Promise<void> {
+  return new Promise((resolve) => {
+    transport.once('close', resolve).once('error', () => resolve());
+    transport.ref();
+    transport.end();
+  });
+}

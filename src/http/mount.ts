@@ -1,0 +1,118 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { HttpError } from '../errors/http-error';
+import { isKind } from '../plan/nodes';
+import type { PlanNode, PluginNode, RouteNode } from '../plan/plan';
+import { DEFAULTS } from '../plan/server-options';
+import { routerPattern } from '../plan/url';
+import type { CompiledSchema } from '../validation/compile';
+import { installBodyParsers } from './body/parsers';
+import { entryHook } from './entry';
+import { handleError, installErrorHandler } from './errors/error-handler';
+import { EXCHANGE, type Exchange, type Runtime, type Site } from './exchange';
+import { RouteMounter } from './mount-route';
+import { exchangeIn, openExchange } from './open-exchange';
+import { guardPluginHooks } from './plugins/guard-hooks';
+import { guardPluginRoutes } from './plugins/guard-routes';
+import { updateState } from './plugins/position';
+import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
+import { RouteTable } from './route-table';
+import { assembleSites, siteIn, type Sites } from './sites';
+import { wrongMethod } from './unrouted';
+
+/** Mounts a plan on Fastify. Gives the site that serves requests which match no route. */
+export async function mount(
+  root: FastifyInstance,
+  runtime: Runtime,
+  schemas: Map<RouteNode, CompiledSchema>,
+): Promise<() => Site> {
+  const { plan } = runtime;
+  const plugins = plan.nodes.filter((node) => isKind(node, 'plugin'));
+  root.decorateRequest(EXCHANGE, null);
+  // A decoration also gives this app a class of reply of its own, for watchReply to change.
+  root.decorateReply(EXCHANGE, null);
+  installBodyParsers(root, { maxJsonDepth: plan.server.maxJsonDepth ?? DEFAULTS.maxJsonDepth });
+
+  const sites = await assembleSites(root, runtime);
+  const table = new RouteTable(root, sites, plan.top);
+  const exchangeOf = (request: FastifyRequest, reply: FastifyReply): Exchange =>
+    exchangeIn(request) ??
+    openExchange(siteIn(request.routeOptions.config) ?? table.commonSite(), request, reply);
+  installErrorHandler(root, exchangeOf);
+  if (plan.nodes.some((node) => isKind(node, 'plugin', 'cors', 'logger', 'limiter'))) {
+    root.addHook('onRequest', entryHook(table));
+  }
+
+  const { setNotFoundHandler } = root;
+  if (plugins.length > 0) {
+    updateState(root, { position: { site: sites(plan.top), hookSite: sites(plan.root) } });
+    guardPluginRoutes(root, table);
+    guardPluginHooks(root);
+    for (const node of plugins) await preparePlugin(root, node, runtime);
+  }
+  await new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table)).mountBeneath(
+    root,
+    plan.root,
+    plan.top,
+  );
+  root.log = sites(plan.top).logger;
+
+  setUnlessTaken(() =>
+    setNotFoundHandler.call(root, {}, (request, reply) => {
+      const error = wrongMethod(table.routesAt(request.url), reply) ?? new HttpError(404);
+      handleError(exchangeOf(request, reply), error);
+    }),
+  );
+  return () => table.commonSite();
+}
+
+/** Fastify has no way to ask whether a plugin has set the not-found handler. */
+function setUnlessTaken(set: () => void): void {
+  try {
+    set();
+  } catch (error) {
+    if (!/already set/.test((error as Error).message)) throw error;
+  }
+}
+
+/** Only plugins need Fastify contexts, so the rest of the tree is flattened into the nearest. */
+class TreeMounter {
+  constructor(
+    private readonly sites: Sites,
+    private readonly routes: RouteMounter,
+  ) {}
+
+  /** Mounts what is beneath `start` in `context`. The shared plugins of `owner` belong there too. */
+  async mountBeneath(context: FastifyInstance, start: PlanNode, owner: PlanNode): Promise<void> {
+    const pending = [start];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (isKind(node, 'route')) {
+        this.routes.mount(context, node, this.sites(node));
+      } else if (node !== owner && (isKind(node, 'plugin') || node.children.some(isShared))) {
+        await this.mountInOwnContext(context, node);
+      } else {
+        for (const plugin of node.children.filter(isShared))
+          await setUpPlugin(context, plugin, this.sites);
+        for (const child of node.children.toReversed()) if (!isShared(child)) pending.push(child);
+      }
+    }
+  }
+
+  private async mountInOwnContext(parent: FastifyInstance, node: PlanNode): Promise<void> {
+    const prefix =
+      node.url && (routerPattern(node.url).urls[0] as string).slice(parent.prefix.length);
+    const site = this.sites(node);
+    const fill = async (context: FastifyInstance): Promise<void> => {
+      updateState(context, { position: { site, hookSite: site } });
+      if (isKind(node, 'plugin')) await setUpPlugin(context, node, this.sites);
+      await this.mountBeneath(context, node, node);
+    };
+    await parent.register(fill, { prefix });
+  }
+}
+
+/** A plugin with no children applies to the scope that encloses it. */
+function isShared(node: PlanNode): node is PluginNode {
+  if (!isKind(node, 'plugin') || !node.selfClosing) return false;
+  const { isolated, role } = node.declaration.integration;
+  return !isolated && role === undefined;
+}

@@ -1,0 +1,67 @@
+import type { FastifyInstance, RouteOptions } from 'fastify';
+import type { Site } from '../exchange';
+import { gate, oncePerRequest, type Hook } from './gate';
+import { hooksIn } from './guard-routes';
+import { gatesTo, stateOf, updateState } from './position';
+
+type AddHook = (this: FastifyInstance, name: string, hook: unknown) => FastifyInstance;
+type OnRoute = (this: FastifyInstance, route: RouteOptions) => unknown;
+
+/**
+ * Makes plugins' hooks obey the tree. A hook can answer a request by itself, as a cache does, so
+ * one that stands beneath a layer must not run before it.
+ */
+export function guardPluginHooks(root: FastifyInstance): void {
+  const addHook = root.addHook as AddHook;
+
+  const addGates = (context: FastifyInstance, site: Site): void => {
+    if (stateOf(context).gated === site) return;
+    for (const hook of gatesTo(site, context)) addHook.call(context, 'preValidation', hook);
+    updateState(context, { gated: site });
+  };
+
+  const inTreeOrder: AddHook = function (name, hook) {
+    const site = stateOf(this).position.hookSite;
+    const isBeneathLayer = site.steps.length > 0;
+    // Fastify has the error message for a hook that is malformed.
+    if (typeof hook !== 'function' || isAsyncWithCallback(hook as Hook))
+      return addHook.call(this, name, hook);
+
+    if (name === 'preHandler') {
+      const once = oncePerRequest(hook as Hook);
+      if (isBeneathLayer) {
+        addGates(this, site);
+        addHook.call(this, name, gate(site));
+      }
+      updateState(this, { preHandlers: [...stateOf(this).preHandlers, { hook: once, site }] });
+      return addHook.call(this, name, once);
+    }
+    if (isBeneathLayer && (name === 'onRequest' || name === 'preValidation')) {
+      addGates(this, site);
+      return addHook.call(this, 'preValidation', hook);
+    }
+    if (isBeneathLayer && name === 'onRoute')
+      return addHook.call(this, name, gatedOnRoute(hook as OnRoute, site));
+    return addHook.call(this, name, hook);
+  };
+  root.addHook = inTreeOrder as FastifyInstance['addHook'];
+}
+
+function isAsyncWithCallback(hook: Hook): boolean {
+  return hook.constructor.name === 'AsyncFunction' && hook.length === 3;
+}
+
+/** An `onRoute` hook can give a route more hooks, or wrap its handler. Those wait for the layers too. */
+function gatedOnRoute(onRoute: OnRoute, site: Site): OnRoute {
+  return function (route) {
+    const earlier = hooksIn(route.onRequest);
+    const result = onRoute.call(this, route);
+    const all = hooksIn(route.onRequest);
+    const added = all.filter((hook) => !earlier.includes(hook));
+    Object.assign(route, {
+      onRequest: all.filter((hook) => earlier.includes(hook)),
+      preValidation: [...gatesTo(site, this), ...added, ...hooksIn(route.preValidation)],
+    });
+    return result;
+  };
+}

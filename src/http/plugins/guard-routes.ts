@@ -1,0 +1,75 @@
+import { types } from 'node:util';
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
+import type { Site } from '../exchange';
+import { exchangeIn } from '../open-exchange';
+import type { RouteTable } from '../route-table';
+import { SITE, siteIn } from '../sites';
+import { gate, type Hook } from './gate';
+import { gatesTo, stateOf } from './position';
+
+type Handler = (this: unknown, ...args: unknown[]) => unknown;
+
+export interface HookOptions {
+  config?: object;
+  onRequest?: unknown;
+  preValidation?: unknown;
+  preHandler?: unknown;
+}
+
+export function hooksIn(option: unknown): Hook[] {
+  return [option ?? []].flat() as Hook[];
+}
+
+/** Puts every route and not-found handler that a plugin adds behind the layers above the plugin. */
+export function guardPluginRoutes(root: FastifyInstance, table: RouteTable): void {
+  root.addHook('onRoute', function (route) {
+    if (siteIn(route.config)) return;
+    const { site } = stateOf(this).position;
+    Object.assign(route, guarded(route, site, this));
+    route.handler = holdingScope(route.handler as Handler) as RouteOptions['handler'];
+    for (const method of [route.method].flat()) {
+      const isCatchAll = route.url.endsWith('*');
+      table.add({ method, url: route.url, site, isCatchAll, needsRest: false });
+    }
+  });
+
+  const setNotFoundHandler = root.setNotFoundHandler as Handler;
+  root.setNotFoundHandler = function (this: FastifyInstance, first?: unknown, second?: unknown) {
+    const [options = {}, handler] = (
+      typeof first === 'function' ? [{}, first] : [first, second]
+    ) as [HookOptions | undefined, Handler | undefined];
+    const { site } = stateOf(this).position;
+    // `reply.callNotFound()` skips every stage before `preHandler`.
+    const preHandler = [gate(site), ...hooksIn(options.preHandler)];
+    const all = { ...options, ...guarded(options, site, this), preHandler };
+    return setNotFoundHandler.call(this, all, handler && holdingScope(handler));
+  } as FastifyInstance['setNotFoundHandler'];
+}
+
+/** Layers see the parsed body, so beneath one, a route's `onRequest` hooks have to wait for it too. */
+function guarded(options: HookOptions, site: Site, context: FastifyInstance): HookOptions {
+  const config = { ...options.config, [SITE]: site };
+  if (site.steps.length === 0) return { config };
+  const own = [...hooksIn(options.onRequest), ...hooksIn(options.preValidation)];
+  return { config, onRequest: [], preValidation: [...gatesTo(site, context), ...own] };
+}
+
+/** Keeps the request's scope open until a plugin's handler has settled. */
+function holdingScope(handler: Handler): Handler {
+  return function (...args) {
+    // A WebSocket handler takes the socket first.
+    const exchange =
+      exchangeIn(args[0] as FastifyRequest) ?? exchangeIn(Object(args[1]) as FastifyRequest);
+    if (!exchange) return handler.apply(this, args);
+    exchange.phase = 'handler';
+    exchange.hold();
+    let result: unknown;
+    try {
+      return (result = handler.apply(this, args));
+    } finally {
+      const release = (): void => exchange.release();
+      if (types.isPromise(result)) exchange.pluginWork = result.then(release, release);
+      else release();
+    }
+  };
+}

@@ -1,0 +1,101 @@
+import { createHash } from 'node:crypto';
+import type * as RateLimit from '@fastify/rate-limit';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { AppContainer } from '../container/app-container';
+import { describeToken } from '../container/token';
+import { pathOf } from '../errors/place';
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import { isKind } from '../plan/nodes';
+import type { LimiterDeclaration, Plan, PlanNode } from '../plan/plan';
+
+export type LimiterNode = PlanNode<LimiterDeclaration>;
+
+export interface Tally {
+  isExceeded: boolean;
+  remaining: number;
+  ttlInSeconds: number;
+}
+
+/** Counts a request under `key`, or under the client's address. Rejects if the store fails or is late. */
+export type Counter = (request: FastifyRequest, key: string | undefined) => Promise<Tally>;
+
+// The plugin's default of 5,000 would let a client with that many addresses reset its own count.
+const CLIENTS_IN_MEMORY = 100_000;
+
+/** Gives each `RateLimiter` its own registration of @fastify/rate-limit, and so its own counters. */
+export async function createCounters(
+  fastify: FastifyInstance,
+  plan: Plan,
+  container: AppContainer,
+): Promise<Map<PlanNode, Counter>> {
+  const counters = new Map<PlanNode, Counter>();
+  const twins = new Map<string, number>();
+  for (const node of plan.nodes) {
+    if (!isKind(node, 'limiter')) continue;
+    // Every process that runs this tree must arrive at the same name.
+    const path = pathOf(node);
+    twins.set(path, (twins.get(path) ?? 0) + 1);
+    const name = node.declaration.name ?? digest(`${path} ${twins.get(path)}`).slice(0, 12);
+    counters.set(node, await createCounter(fastify, node, name, storeOf(node, container)));
+  }
+  return counters;
+}
+
+async function createCounter(
+  fastify: FastifyInstance,
+  { declaration: { max, timeWindow, storeTimeout } }: LimiterNode,
+  name: string,
+  redis: unknown,
+): Promise<Counter> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- only apps with a limiter load it
+  const plugin = require('@fastify/rate-limit') as typeof RateLimit;
+  let count!: (request: object) => Promise<unknown>;
+  await fastify.register(async (own) => {
+    await own.register(plugin.default, {
+      global: false,
+      max,
+      timeWindow,
+      redis,
+      cache: CLIENTS_IN_MEMORY,
+      nameSpace: `tagliatelle:limit:${name}:`,
+      keyGenerator: (subject) => (subject as unknown as { key: string }).key,
+    });
+    count = own.createRateLimit() as typeof count;
+  });
+
+  return (request, key) => {
+    // A digest keeps a key short, keeps a token out of the store, and can never be an address.
+    const id = key === undefined ? plugin.normalizeIP(request.ip ?? '') : digest(key);
+    const tally = count({ key: id, routeOptions: {} }) as Promise<Tally>;
+    return redis ? withDeadline(tally, storeTimeout) : tally;
+  };
+}
+
+function storeOf(node: LimiterNode, container: AppContainer): unknown {
+  const { store } = node.declaration;
+  if (store === undefined) return undefined;
+  const client = container.get(node.ownScope, store) as { defineCommand?: unknown } | undefined;
+  if (typeof client?.defineCommand === 'function') return client;
+  throw new TagliatelleError({
+    code: 'TAG_INVALID_PROP',
+    summary: `The store of ${node.label}, ${describeToken(store)}, is not an ioredis client.`,
+    fix: 'Name a provider that <Redis> made, or leave `store` out to count in memory.',
+    place: node,
+  });
+}
+
+function digest(text: string): string {
+  return createHash('sha256').update(text).digest('base64url');
+}
+
+function withDeadline(tally: Promise<Tally>, milliseconds: number): Promise<Tally> {
+  return new Promise((resolve, reject) => {
+    const late = (): void => reject(new Error(`The store gave no answer in ${milliseconds} ms`));
+    // After a pause in this process, an answer that is already waiting gets read first.
+    const timer = setTimeout(() => setImmediate(late), milliseconds);
+    tally
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer))
+      .catch(reject);
+  });
+}

@@ -1,0 +1,55 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import { describeValue } from '../../errors/describe-value';
+
+export type HeaderValue = string | number | string[];
+
+/** A body that a plugin sends by its own means, such as a file. */
+export class DelegatedBody {
+  constructor(readonly send: (reply: FastifyReply) => unknown) {}
+}
+
+/** A response in the making. */
+export class Draft {
+  status: number | undefined = undefined;
+  headers: Record<string, HeaderValue> | undefined = undefined;
+  body: unknown = undefined;
+  /** False while nothing has been said about a response, which a middleware may leave so. */
+  isResponse = false;
+  /** The props of `Augment` tags. */
+  added: Record<string, unknown> | undefined = undefined;
+
+  setStatus(code: number): void {
+    if (!Number.isInteger(code) || code < 200 || code > 599) {
+      throw new RangeError(`A status must be from 200 to 599, but it is ${describeValue(code)}.`);
+    }
+    this.status = code;
+    this.isResponse = true;
+  }
+
+  setBody(body: unknown): void {
+    this.body = body;
+    this.isResponse = true;
+  }
+
+  /** Throws on a line break or the like, so that nobody's text can add a header. */
+  addHeaders(headers: object): void {
+    const all = (this.headers ??= {});
+    this.isResponse = true;
+    for (const [given, value] of Object.entries(headers) as [string, HeaderValue | undefined][]) {
+      if (value === undefined) continue;
+      validateHeaderName(given);
+      validateHeaderValue(given, String(value));
+      const name = given.toLowerCase();
+      if (name === 'set-cookie') all[name] = [all[name] ?? [], value].flat().map(String);
+      else if (name !== '__proto__') all[name] = value;
+    }
+  }
+
+  /** The status to send, given the one that `reply` has. With no status and no body, 204. */
+  statusOn(reply: FastifyReply): number {
+    if (this.status !== undefined) return this.status;
+    const { statusCode } = reply.raw;
+    return this.body === undefined && statusCode === 200 ? 204 : statusCode;
+  }
+}

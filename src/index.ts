@@ -1,0 +1,44 @@
+import 'reflect-metadata';
+
+export { createApp } from './app/create-app';
+export { render } from './app/render';
+
+export { Fragment, type TagliatelleElement, type TagliatelleNode } from './jsx/element';
+// The compiler imports `createElement` for a tag that has a spread followed by `key`.
+export { h, h as createElement } from './jsx/h';
+
+export { Cors } from './components/cors';
+export { Interceptor, Middleware } from './components/layers';
+export { Logger } from './components/logger';
+export { createPlugin, type PluginHandler } from './components/plugin';
+export { DB, Provider, Providers, RequestContext } from './components/providers';
+export { RateLimiter } from './components/rate-limiter';
+export {
+  Augment,
+  Body,
+  Err,
+  Halt,
+  Headers,
+  Redirect,
+  Response,
+  Status,
+} from './components/responses';
+export { Delete, Get, Group, Patch, Post, Put, Routes } from './components/routes';
+export { Server } from './components/server';
+
+export { Inject, Injectable, Optional } from './container/decorators';
+export { createToken, type Provided, type Token } from './container/token';
+export { currentProps } from './http/request-context';
+
+export { HttpError, type InterceptedResponse } from './errors/http-error';
+export { TagliatelleError } from './errors/tagliatelle-error';
+
+export type {
+  Handler,
+  HandlerProps,
+  MiddlewareFunction,
+  Next,
+  PropsOf,
+} from './http/handler-props';
+export type { RouteConfig } from './plan/plan';
+export type { RouteSchema } from './validation/route-schema';

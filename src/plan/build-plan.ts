@@ -1,0 +1,55 @@
+import { faultsOf } from '../errors/tagliatelle-error';
+import { arrange } from './arrange';
+import { TreeExpansion, type PlanOptions } from './expand';
+import { descend, isKind } from './nodes';
+import type { Plan, PlanNode } from './plan';
+import { routeFaults } from './route-checks';
+import { assignScopes } from './scopes';
+import { componentFailed } from './tree-faults';
+import { joinUrl } from './url';
+
+/** Makes the plan of an app. Mistakes do not reject: they are listed in the plan's `faults`. */
+export async function buildPlan(app: unknown, options: PlanOptions = {}): Promise<Plan> {
+  const expansion = new TreeExpansion(options);
+  await expansion.run(app);
+  const { root, server, faults, warnings } = expansion;
+
+  const top = arrange(root, faults);
+  const nodes = descend(root);
+  nodes.forEach(position);
+  const plan: Plan = {
+    server,
+    root,
+    top,
+    nodes,
+    routes: nodes.filter((node) => isKind(node, 'route')),
+    scopes: assignScopes(nodes),
+    roots: expansion.roots(),
+    faults,
+    warnings,
+  };
+  faults.push(...routeFaults(plan));
+  checkPlugins(plan);
+  return plan;
+}
+
+function position(node: PlanNode): void {
+  const { declaration, parent } = node;
+  if (!parent) return;
+  node.depth = parent.depth + 1;
+  if (declaration.kind === 'route') node.url = joinUrl(parent.url, declaration.path) || '/';
+  else node.url = 'prefix' in declaration ? joinUrl(parent.url, declaration.prefix) : parent.url;
+}
+
+function checkPlugins(plan: Plan): void {
+  for (const node of plan.nodes) {
+    if (!isKind(node, 'plugin')) continue;
+    const { integration, props } = node.declaration;
+    try {
+      const found = integration.check?.(props, { plan, node }) ?? [];
+      plan.faults.push(...found.map((fault) => ({ place: node, ...fault })));
+    } catch (error) {
+      plan.faults.push(...faultsOf(error, componentFailed(`<${integration.name}>`, node)));
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import type { ProviderScope } from '../container/provider-spec';
+import type { Origin } from '../jsx/origin';
+import type { Declaration, PlanNode } from './plan';
+
+type OfKind<Kind> = Declaration & { kind: Kind };
+
+/** Its depth, URL and scopes are filled in once the tree has its final shape. */
+export function createNode(
+  declaration: Declaration,
+  label: string,
+  origin: Origin | undefined,
+  parent: PlanNode | undefined,
+): PlanNode {
+  const scope = undefined as unknown as ProviderScope;
+  const node: PlanNode = {
+    declaration,
+    label,
+    origin,
+    parent,
+    children: [],
+    selfClosing: false,
+    depth: 0,
+    url: '',
+    ownScope: scope,
+    scope,
+  };
+  parent?.children.push(node);
+  return node;
+}
+
+export function isKind<Kind extends Declaration['kind']>(
+  node: PlanNode,
+  ...kinds: Kind[]
+): node is PlanNode<OfKind<Kind>> {
+  return kinds.includes(node.declaration.kind as Kind);
+}
+
+/** The nodes above `node`, outermost first. */
+export function ancestorsOf(node: PlanNode): PlanNode[] {
+  const ancestors: PlanNode[] = [];
+  for (let at = node.parent; at; at = at.parent) ancestors.push(at);
+  return ancestors.reverse();
+}
+
+/** Whether `node` is `ancestor` or stands beneath it. */
+export function isWithin(node: PlanNode, ancestor: PlanNode): boolean {
+  let at: PlanNode | undefined = node;
+  while (at && at.depth > ancestor.depth) at = at.parent;
+  return at === ancestor;
+}
+
+/** `root` and its descendants in source order. It needs no stack, so depth is no limit. */
+export function descend(root: PlanNode): PlanNode[] {
+  const nodes: PlanNode[] = [];
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    nodes.push(node);
+    for (const child of node.children.toReversed()) pending.push(child);
+  }
+  return nodes;
+}
+
+/** The tags above `node` that may refuse a request by the user's own rules, outermost first. */
+export function guardsOf(node: PlanNode): PlanNode[] {
+  return ancestorsOf(node).filter((at) => isKind(at, 'middleware', 'interceptor', 'plugin'));
+}

@@ -1,0 +1,143 @@
+import type { FastifyCorsOptions } from '@fastify/cors';
+import type { FastifyInstance } from 'fastify';
+import type { DestinationStream, LoggerOptions } from 'pino';
+import type { ProviderScope, ProviderSpec } from '../container/provider-spec';
+import type { Resolve, Token, ValueOf } from '../container/token';
+import type { Fault } from '../errors/fault';
+import type { Place } from '../errors/place';
+import type { RouteSchema } from '../validation/route-schema';
+import type { ServerOptions } from './server-options';
+
+export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'] as const;
+export type Method = (typeof METHODS)[number];
+
+export type Callback = (...args: never[]) => unknown;
+
+export interface RouteDeclaration {
+  kind: 'route';
+  method: Method;
+  path: string;
+  handler: Callback;
+  schema: RouteSchema | undefined;
+  /** Set for a route that a folder holds. */
+  file?: string;
+}
+
+export interface LayerDeclaration {
+  kind: 'middleware' | 'interceptor';
+  /** A function or a class, as the user gave it. */
+  use: object;
+  /** Set when `use` is a class. */
+  provider: ProviderSpec | undefined;
+  provides: readonly string[];
+  name: string | undefined;
+}
+
+export interface LimiterDeclaration {
+  kind: 'limiter';
+  max: number;
+  /** In milliseconds. */
+  timeWindow: number;
+  key: Callback | undefined;
+  name: string | undefined;
+  store: Token | undefined;
+  storeTimeout: number;
+  onStoreError: 'allow' | 'deny';
+}
+
+export interface PluginDeclaration {
+  kind: 'plugin';
+  integration: Integration;
+  props: object;
+}
+
+/** What one tag says, once its props are checked. */
+export type Declaration =
+  | { kind: 'server'; options: ServerOptions }
+  | { kind: 'group'; prefix: string }
+  | { kind: 'routes'; dir: string | URL; prefix: string }
+  | { kind: 'config'; file: string; prefix: string }
+  | { kind: 'providers'; providers: readonly ProviderSpec[]; isDatabase?: boolean }
+  | { kind: 'logger'; level: string; options: LoggerOptions; stream: DestinationStream | undefined }
+  | { kind: 'cors'; options: FastifyCorsOptions }
+  | { kind: 'context' }
+  | LayerDeclaration
+  | LimiterDeclaration
+  | PluginDeclaration
+  | RouteDeclaration;
+
+/** One tag of the expanded tree. */
+export interface PlanNode<Kind extends Declaration = Declaration> extends Place {
+  declaration: Kind;
+  parent: PlanNode | undefined;
+  children: PlanNode[];
+  /** Written with no children, which differs from children that are switched off. */
+  selfClosing: boolean;
+  depth: number;
+  /** The URL prefix here, the node's own included. For a route, its whole URL. */
+  url: string;
+  /** The providers that the tag's own code sees. */
+  ownScope: ProviderScope;
+  /** The providers that its descendants see. */
+  scope: ProviderScope;
+  /** For a self-closing plugin directly under `Server`: the last covering tag written before it. */
+  hooksBeneath?: PlanNode;
+  /** For `Routes`: the folder that `dir` turned out to be. */
+  folder?: string;
+}
+
+export type RouteNode = PlanNode<RouteDeclaration>;
+export type PluginNode = PlanNode<PluginDeclaration>;
+
+/** The whole app as plain data. Making it calls no provider and no plugin. */
+export interface Plan {
+  server: ServerOptions;
+  root: PlanNode;
+  /** The deepest node that covers the whole server: `Server`, or its last self-closing cover. */
+  top: PlanNode;
+  /** Every node, each before its children, in source order. */
+  nodes: PlanNode[];
+  routes: RouteNode[];
+  /** Each after its parent. */
+  scopes: ProviderScope[];
+  /** Where a relative folder may be, the first choice first. */
+  roots: string[];
+  faults: Fault[];
+  warnings: string[];
+}
+
+/** Describes the position of a plugin's tag. */
+export interface RouteConfig {
+  /** The prefix of the tags above. The plugin's routes get it by themselves. */
+  prefix: string;
+  /** The level of the nearest `Logger`. */
+  logLevel: string;
+  /** The nearest `DB`, if there is one. */
+  db: ValueOf<'db'>;
+  /** Gives a singleton that a tag above provides. */
+  get: Resolve;
+}
+
+export interface IntegrationContext {
+  plan: Plan;
+  node: PluginNode;
+}
+
+/** The seam that `createPlugin` and the bundled integrations are built on. */
+export interface Integration<Props = object> {
+  name: string;
+  /** Gets a Fastify context of its own even with no children, so that siblings do not collide. */
+  isolated?: boolean;
+  /** An endpoint covers nothing, so it refuses children. A cover needs them, as `Middleware` does. */
+  role?: 'endpoint' | 'cover';
+  /** Finds mistakes before anything has started. It must open nothing. */
+  check?(props: Props, context: IntegrationContext): Fault[] | void;
+  /** Runs on the root before any plugin or route is mounted, for tags that observe the whole app. */
+  prepare?(root: FastifyInstance, props: Props, context: IntegrationContext): unknown;
+  setup(
+    fastify: FastifyInstance,
+    props: Props,
+    config: RouteConfig,
+    context: IntegrationContext,
+  ): unknown;
+}

@@ -1,0 +1,70 @@
+/**
+ * A URL in the plan is Fastify's pattern with two additions: a parameter's name may hold hyphens
+ * (`:user-id`), and a final wildcard may have a name (`*path`, or `*path?` to match nothing too).
+ */
+export interface RouterPattern {
+  /** What Fastify's router gets. An optional wildcard takes two entries. */
+  urls: string[];
+  /** The router's name for a parameter, and the name that the handler sees. */
+  renames: [from: string, to: string][];
+  /** The name of a wildcard that must match something. */
+  requiredRest: string | undefined;
+}
+
+const HYPHENATED = /^:([^/:(.?]*-[^/:(.?]*)(\??)$/;
+const NAMED_REST = /^\*([^/*?]+)(\??)$/;
+const PARAMETER = /(?<!:):([^/:(.?-]+)/g;
+
+/** Joins URL parts. The result has a leading slash and no trailing one, or is empty. */
+export function joinUrl(...parts: string[]): string {
+  return parts
+    .flatMap((part) => part.split('/'))
+    .filter((segment) => segment !== '')
+    .map((segment) => `/${segment}`)
+    .join('');
+}
+
+export function routerPattern(url: string): RouterPattern {
+  const renames: RouterPattern['renames'] = [];
+  const segments = url.split('/').map((segment) =>
+    segment.replace(HYPHENATED, (_all, name: string, optional: string) => {
+      const safeName = name.replaceAll('-', '__');
+      renames.push([safeName, name]);
+      return `:${safeName}${optional}`;
+    }),
+  );
+  const [, rest, optional] = NAMED_REST.exec(segments.at(-1) ?? '') ?? [];
+  if (rest === undefined) return { urls: [segments.join('/') || '/'], renames, requiredRest: rest };
+
+  const base = segments.slice(0, -1).join('/');
+  return {
+    urls: optional && base ? [`${base}/*`, base] : [`${base}/*`],
+    renames: [...renames, ['*', rest]],
+    requiredRest: optional ? undefined : rest,
+  };
+}
+
+/** The URL's forms without their parameters' names. Two routes clash when they share one. */
+export function shapesOf(url: string): string[] {
+  return routerPattern(url).urls.flatMap((form) => {
+    const shape = form.replace(PARAMETER, ':');
+    return shape.endsWith('/:?') ? [shape.slice(0, -1), shape.slice(0, -3) || '/'] : [shape];
+  });
+}
+
+/** Why the router could not serve `url` as it is meant, if it could not. */
+export function urlMistake(url: string): string | undefined {
+  // A parameter's regular expression may hold any character.
+  const plain = url.replace(/(:[^/:(]+)\(.*?\)(?=[/.:-]|\??$)/g, '$1');
+  if (/\*.*[/*]/.test(plain)) return 'A wildcard takes the rest of the URL, so it must come last.';
+  if (/[^/]\*./.test(plain)) return 'A named wildcard must be a whole segment.';
+  if (/#|\?./.test(plain) || /(?:^|\/)(?![:*])[^/]*\?$/.test(plain)) {
+    return 'A path holds no query string and no fragment.';
+  }
+  const { urls, renames } = routerPattern(plain);
+  const names = [...(urls[0] as string).matchAll(PARAMETER)].map((match) => match[1]);
+  names.push(renames.find(([from]) => from === '*')?.[1]);
+  if (names.includes('__proto__')) return 'A parameter cannot be called __proto__.';
+  const repeated = names.find((name, index) => names.indexOf(name) !== index);
+  return repeated && `Two of its parameters are called "${repeated}".`;
+}

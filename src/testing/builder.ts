@@ -1,0 +1,127 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- a factory's dependencies are typed by its author */
+import { inspect } from '../app/inspect';
+import { start } from '../app/start';
+import * as is from '../components/prop-rules';
+import { aClass, aFactory } from '../components/provider-definition';
+import { checkServerOptions } from '../components/server';
+import type { Injection } from '../container/provider-spec';
+import type { Class, Token, ValueOf } from '../container/token';
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { HandlerProps, Next, PropsOf } from '../http/handler-props';
+import type { InterceptorFunction, MiddlewareFunction } from '../http/handler-props';
+import type { TagliatelleNode } from '../jsx/element';
+import type { ServerOptions } from '../plan/server-options';
+import { Overrides, type Override, type Replacement } from './overrides';
+import { toTestApp, type TestApp } from './test-app';
+
+type AnyFunction = (...args: any[]) => unknown;
+
+/** A stand-in cannot have a class's private members, so only the public ones count. */
+type Public<Value> = Value extends AnyFunction | string | number | boolean | null | undefined
+  ? Value
+  : unknown extends Value
+    ? Value
+    : { [Member in keyof Value]: Value[Member] };
+
+type ProvidedBy<Target> = Target extends (...args: any[]) => infer Result
+  ? Awaited<Result>
+  : ValueOf<Target, unknown>;
+
+/** For a `multi` provider, each item is replaced. */
+type StandIn<Value> =
+  Public<Value> | (Value extends readonly (infer Item)[] ? Public<Item> : never);
+
+type LayerFunction<Target> = Target extends string
+  ? (props: HandlerProps, second: any, third: any) => unknown
+  : Target extends Class<{ intercept: AnyFunction }> | ((props: any, next: Next) => unknown)
+    ? Target extends (props: any) => unknown
+      ? MiddlewareFunction<PropsOf<Target> & object>
+      : InterceptorFunction
+    : MiddlewareFunction<PropsOf<Target> & object>;
+
+type LayerInstance = { use: AnyFunction } | { intercept: AnyFunction };
+
+/** Says what takes the place of an overridden provider or layer. */
+interface Replacer<Value, Made = Value> {
+  useValue(value: Value): TestAppBuilder;
+  useClass(useClass: Class<Made>, inject?: readonly Injection[]): TestAppBuilder;
+  useFactory(
+    factory: (...dependencies: any[]) => Made | Promise<Made>,
+    inject?: readonly Injection[],
+  ): TestAppBuilder;
+}
+
+/** Collects a test's overrides. `compile()` starts the app with them. */
+export interface TestAppBuilder {
+  /** Replaces every provider with this name, token, class or factory. The original is never called. */
+  overrideProvider<Target extends Token | AnyFunction>(
+    target: Target,
+  ): Replacer<StandIn<ProvidedBy<Target>>>;
+  /** Replaces every middleware or interceptor with this function, class or `name`. */
+  overrideMiddleware<Target extends string | Class | AnyFunction>(
+    target: Target,
+  ): Replacer<LayerFunction<Target> | LayerInstance, LayerInstance>;
+  /** Supplies the tokens that nothing provides. Return `undefined` to leave one missing. */
+  useMocker(mocker: (token: Token) => unknown): TestAppBuilder;
+  compile(): Promise<TestApp>;
+}
+
+/** Prepares an app, or any subtree of one, for a test. `server` beats the `Server` tag's props. */
+export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}): TestAppBuilder {
+  const list: Override[] = [];
+  let mocker: ((token: Token) => unknown) | undefined;
+
+  const replacer = (of: Override['of'], target: Token): Replacer<any> => {
+    const subject = of === 'provider' ? 'overrideProvider()' : 'overrideMiddleware()';
+    is.checkProps(subject, { target }, { target: is.required(is.aToken) });
+    const override: Partial<Override> = { of, target };
+    list.push(override as Override);
+    const use = (replacement: Replacement): TestAppBuilder => {
+      is.checkProps(subject, replacement, RULES[replacement.kind], { open: true });
+      override.replacement = replacement;
+      return builder;
+    };
+    return {
+      useValue: (useValue) => use({ kind: 'value', useValue }),
+      useClass: (useClass, inject) => use({ kind: 'class', useClass, inject }),
+      useFactory: (useFactory, inject) => use({ kind: 'factory', useFactory, inject }),
+    };
+  };
+
+  const builder: TestAppBuilder = {
+    overrideProvider: (target) => replacer('provider', target as Token),
+    overrideMiddleware: (target) => replacer('middleware', target as Token),
+    useMocker(supply) {
+      mocker = supply;
+      return builder;
+    },
+    async compile() {
+      if (list.some(({ replacement }) => !replacement)) throw unfinished();
+      const overrides = new Overrides(list);
+      const inspection = await inspect(app, {
+        server: checkServerOptions(server),
+        implicitServer: true,
+        rewrite: (declaration) => overrides.rewrite(declaration),
+        mocker,
+      });
+      // In a tree that could not be read in full, an override may only seem to match nothing.
+      if (inspection.plan.faults.length === 0) inspection.faults.unshift(...overrides.faults());
+      return toTestApp(await start(inspection, { quiet: true }));
+    },
+  };
+  return builder;
+}
+
+const RULES = {
+  value: {},
+  class: { useClass: is.required(aClass), inject: is.aList },
+  factory: { useFactory: is.required(aFactory), inject: is.aList },
+};
+
+function unfinished(): TagliatelleError {
+  return new TagliatelleError({
+    code: 'TAG_INVALID_OVERRIDE',
+    summary: 'An override does not say what takes the place of its target.',
+    fix: 'Follow it with .useValue(), .useClass() or .useFactory().',
+  });
+}

@@ -1,0 +1,2 @@
+export { createTestApp, type TestAppBuilder } from './builder';
+export type { TestApp } from './test-app';
