@@ -1,0 +1,10 @@
+const ts = require('typescript');
+
+const compilerOptions = { module: 'commonjs', target: 'es2022', esModuleInterop: true };
+
+/** A jest transformer for dependencies. Unlike ts-jest, it needs nothing of the user's tsconfig. */
+module.exports = {
+  process(source) {
+    return { code: ts.transpileModule(source, { compilerOptions, fileName: 'a.js' }).outputText };
+  },
+};
