@@ -47,8 +47,11 @@ function neverHang(original: Method): Method {
     // In a plugin's hook, never settling is what keeps the next hook from running.
     if (!exchange || exchange.phase === 'fastify') return original.call(this, fulfil, reject);
     const done = fulfil as () => void;
-    if (this.sent || (exchange.phase === 'layer' && !exchange.isAnswered())) return done();
-    exchange.answered = true;
+    if (this.sent) return done();
+    if (!exchange.inErrorHandler) {
+      if (exchange.phase === 'layer' && !exchange.isAnswered()) return done();
+      exchange.answered = true;
+    }
     return whenEnded(this, () => done());
   };
 }

@@ -15,11 +15,15 @@ export function gate(site: Site): Hook {
   const count = site.steps.length;
   return (request, reply, done) => {
     const current = exchangeIn(request);
+    if (current && wasRefused(current)) return;
     if (current && current.cursor >= count && shares(current, site, count)) return done();
-    // An earlier hook has begun a response that Fastify cannot see yet.
-    if (current?.isAnswered() && !request.is404) return;
     proceed(exchangeFor(site, current, request, reply), count, () => done());
   };
+}
+
+/** Whether a response has begun that Fastify cannot see yet. Calling for not-found is no refusal. */
+export function wasRefused(exchange: Exchange): boolean {
+  return exchange.inErrorHandler || (exchange.isAnswered() && !exchange.request.is404);
 }
 
 /** Steps are shared down the tree, so if the last of the first `count` is the same, all are. */

@@ -4,7 +4,7 @@ import type { Site } from '../exchange';
 import { exchangeIn } from '../open-exchange';
 import type { RouteTable } from '../route-table';
 import { SITE, siteIn } from '../sites';
-import { gate, type Hook } from './gate';
+import { gate, wasRefused, type Hook } from './gate';
 import { gatesTo, stateOf } from './position';
 
 type Handler = (this: unknown, ...args: unknown[]) => unknown;
@@ -61,6 +61,8 @@ function holdingScope(handler: Handler): Handler {
     const exchange =
       exchangeIn(args[0] as FastifyRequest) ?? exchangeIn(Object(args[1]) as FastifyRequest);
     if (!exchange) return handler.apply(this, args);
+    // An upgrade has hijacked the reply by now, and has passed the last gate to get there.
+    if (exchange.request === args[0] && wasRefused(exchange)) return undefined;
     exchange.phase = 'handler';
     exchange.hold();
     let result: unknown;

@@ -59,7 +59,8 @@ export class Attempt implements Sink {
 
   private finish(exchange: Exchange): void {
     this.settled = true;
-    exchange.phase = 'layer';
+    // After a plugin's error, that plugin may still be awaiting `reply`.
+    if (!exchange.inErrorHandler) exchange.phase = 'layer';
     exchange.release();
   }
 
