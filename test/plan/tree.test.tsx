@@ -1,5 +1,5 @@
 import { Body, Cors, createPlugin, DB, Get, Group, h, Interceptor, Logger } from 'tagliatelle';
-import { Middleware, Post, Provider, RateLimiter, Routes, Server } from 'tagliatelle';
+import { Middleware, Post, Provider, RateLimiter, Server } from 'tagliatelle';
 import { startApp, startTree, startupError } from '../support/apps';
 
 const ok = () => 'ok';
