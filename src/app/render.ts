@@ -6,7 +6,9 @@ import type { PlanOptions } from '../plan/expand';
 import type { Plan } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
 import { inspect } from './inspect';
-import { start } from './start';
+import { listenError, type Address } from './listen-error';
+import { closeOnSignal, haltIfExiting } from './signals';
+import { assemble, type AssembledApp } from './start';
 
 /** Starts an app, listens, and gives its Fastify instance. SIGTERM and SIGINT close it gracefully. */
 export function render(app: TagliatelleNode): Promise<FastifyInstance> {
@@ -15,25 +17,41 @@ export function render(app: TagliatelleNode): Promise<FastifyInstance> {
 
 /** `render`, with the options that the command line needs. */
 export async function serve(app: unknown, options: PlanOptions): Promise<FastifyInstance> {
-  const inspection = await inspect(app, options);
-  const address = addressOf(inspection.plan);
-  const { fastify } = await start(inspection);
+  let assembled: AssembledApp | undefined;
+  const forget = closeOnSignal(async (signal) => {
+    assembled?.runtime.loggers.at(assembled.runtime.plan.top).info(`Closing on ${signal}`);
+    return (await assembled?.shutdown.run())?.isClean ?? true;
+  });
   try {
-    await fastify.listen(address);
-  } catch (cause) {
-    await fastify.close();
-    throw new TagliatelleError({
-      code: 'TAG_LISTEN_FAILED',
-      summary: `The server cannot listen on ${address.host}:${address.port}.`,
-      fix: 'Choose another port or host.',
-      place: inspection.plan.root,
-      cause,
-    });
+    const inspection = await inspect(app, options);
+    const address = addressOf(inspection.plan);
+    await haltIfExiting();
+    assembled = assemble(inspection, false);
+    void assembled.shutdown.finished.then(forget);
+    await assembled.boot();
+    await haltIfExiting();
+    await listen(assembled, address);
+    await haltIfExiting();
+    return assembled.fastify;
+  } catch (error) {
+    forget();
+    throw error;
   }
-  return fastify;
 }
 
-function addressOf({ server, root }: Plan): { port: number; host: string } {
+async function listen(
+  { fastify, runtime, shutdown }: AssembledApp,
+  address: Address,
+): Promise<void> {
+  try {
+    await shutdown.after(fastify.listen({ ...address }));
+  } catch (cause) {
+    await shutdown.run();
+    throw listenError(cause, address, runtime.plan.root);
+  }
+}
+
+function addressOf({ server, root }: Plan): Address {
   const port = server.port ?? (process.env.PORT || DEFAULTS.port);
   if (isPort(port))
     return { port: Number(port), host: server.host ?? (process.env.HOST || DEFAULTS.host) };

@@ -1,37 +1,115 @@
 import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
 import type { Runtime } from '../http/exchange';
 import { DEFAULTS } from '../plan/server-options';
+import { Connections } from './connections';
 
-/** Makes `close()` wait for the requests at work, then dispose the singletons and flush the logs. */
-export function installShutdown(fastify: FastifyInstance, runtime: Runtime): void {
-  // Fastify runs these hooks in reverse, so this one comes after the server's and the plugins'.
-  fastify.addHook('onClose', async () => {
-    await withinTimeout(runtime.activity.idle(), runtime);
-    await release(runtime);
-  });
+// Past the time limit, the providers that are left still get this long to let go of what they hold.
+const LAST_CHANCE = 500;
+const FLUSH_TIMEOUT = 5000;
+
+export interface Outcome {
+  /** False if something was cut, or a plugin failed to close. */
+  isClean: boolean;
+  /** What a plugin's `onClose` hook threw. */
+  error: Error | undefined;
 }
 
-export async function closeAfterFailedStart(
-  fastify: FastifyInstance,
-  runtime: Runtime,
-): Promise<void> {
-  // What is still opening after the time limit is disposed whenever it arrives.
-  await withinTimeout(runtime.container.settled(), runtime);
-  await fastify.close().catch(() => undefined);
-  await release(runtime);
-}
+/** Closes an app in order: requests, plugins, providers, logs. It is what `fastify.close()` does. */
+export class Shutdown {
+  /** Resolves when closing is over, whoever began it. */
+  readonly finished: Promise<void>;
+  private onFinished!: () => void;
+  private readonly connections: Connections;
+  private readonly closeFastify: () => Promise<unknown>;
+  private starting: Promise<unknown> | undefined = undefined;
+  private closing: Promise<Outcome> | undefined = undefined;
+  private draining: Promise<void> | undefined = undefined;
+  private error: Error | undefined = undefined;
+  private stage: 'start-up' | 'requests' | 'plugins' | 'providers' = 'start-up';
 
-async function release({ container, loggers }: Runtime): Promise<void> {
-  await container.dispose();
-  await loggers.close();
-}
+  constructor(
+    private readonly fastify: FastifyInstance,
+    private readonly runtime: Runtime,
+  ) {
+    this.finished = new Promise((resolve) => (this.onFinished = resolve));
+    this.connections = new Connections(fastify);
+    this.closeFastify = fastify.close.bind(fastify);
+    // Hooks would not do: one that hangs keeps the rest from ever running.
+    fastify.close = ((callback?: (error?: Error) => void) => {
+      if (callback) return void this.run().then(({ error }) => callback(error));
+      return this.run().then(({ error }) => error && Promise.reject(error));
+    }) as FastifyInstance['close'];
+  }
 
-function withinTimeout(work: Promise<void>, { plan }: Runtime): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, plan.server.shutdownTimeout ?? DEFAULTS.shutdownTimeout);
-    void work.finally(() => {
-      clearTimeout(timer);
-      resolve();
+  get hasBegun(): boolean {
+    return this.closing !== undefined;
+  }
+
+  /** Makes closing wait for a step of start-up, so that it misses nothing which that step opens. */
+  after<Result>(step: Promise<Result>): Promise<Result> {
+    this.starting = step.catch(() => undefined);
+    return step;
+  }
+
+  /** Call once the plugins are set up. Fastify runs `onClose` hooks in reverse, so this one is first. */
+  drainBeforePlugins(): void {
+    this.fastify.addHook('onClose', async () => {
+      await this.draining;
+      await this.runtime.activity.idle();
+      this.stage = 'plugins';
     });
+  }
+
+  /** Closes the app, once. It never rejects. */
+  run(): Promise<Outcome> {
+    return (this.closing ??= this.closeInTime());
+  }
+
+  private get log(): Logger {
+    return this.runtime.loggers.at(this.runtime.plan.top);
+  }
+
+  private async closeInTime(): Promise<Outcome> {
+    const timeout = this.runtime.plan.server.shutdownTimeout ?? DEFAULTS.shutdownTimeout;
+    const isInTime = await finishesWithin(timeout, this.closeInOrder());
+    if (!isInTime) await this.cutWhatIsLeft(timeout);
+    const isFlushed = await finishesWithin(FLUSH_TIMEOUT, this.runtime.loggers.close());
+    this.onFinished();
+    return { isClean: isInTime && isFlushed && !this.error, error: this.error };
+  }
+
+  private async closeInOrder(): Promise<void> {
+    const { container } = this.runtime;
+    await this.starting;
+    await container.settled();
+    this.stage = 'requests';
+    this.draining = this.connections.drain();
+    await this.closeFastify().catch((err: Error) => {
+      this.error = err;
+      this.log.error({ err }, 'A plugin failed to close');
+    });
+    this.stage = 'providers';
+    await container.dispose();
+  }
+
+  private async cutWhatIsLeft(timeout: number): Promise<void> {
+    this.log.error(
+      { waitingFor: this.stage, connections: this.connections.cut() },
+      `Closing took longer than the shutdownTimeout of ${timeout} ms, so what is left was cut`,
+    );
+    // This passes over a disposer that hangs. What is still opening is disposed when it arrives.
+    await finishesWithin(LAST_CHANCE, this.runtime.container.dispose());
+  }
+}
+
+function finishesWithin(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, milliseconds, false);
+    const settle = (isDone: boolean) => (): void => {
+      clearTimeout(timer);
+      resolve(isDone);
+    };
+    work.then(settle(true), settle(false));
   });
 }

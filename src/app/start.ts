@@ -8,43 +8,67 @@ import { createFastify } from '../http/create-fastify';
 import { sendError } from '../http/errors/send-error';
 import { Exchange, type Runtime, type Site } from '../http/exchange';
 import { useOwnInject } from '../http/inject';
+import { logWhenEnded } from '../http/logging/access-log';
 import { Loggers } from '../http/logging/loggers';
 import { mount } from '../http/mount';
 import type { Plan } from '../plan/plan';
 import type { Inspection } from './inspect';
-import { closeAfterFailedStart, installShutdown } from './shutdown';
+import { Shutdown } from './shutdown';
 
 export interface StartedApp {
   fastify: FastifyInstance;
   runtime: Runtime;
 }
 
+/** An app that has opened nothing yet, and can be closed at any moment from here on. */
+export interface AssembledApp extends StartedApp {
+  shutdown: Shutdown;
+  /** Starts the providers and mounts the plan. If that fails, it closes what it had opened. */
+  boot(): Promise<void>;
+}
+
 /** Starts the providers and mounts the plan. If that fails, it closes what it had opened. */
 export async function start(inspection: Inspection, { quiet = false } = {}): Promise<StartedApp> {
+  const app = assemble(inspection, quiet);
+  await app.boot();
+  return app;
+}
+
+export function assemble(inspection: Inspection, quiet: boolean): AssembledApp {
   const { plan, graph, schemas, faults, warnings } = inspection;
   if (faults.length > 0) throw new TagliatelleError(faults);
 
-  let unrouted: (() => Site) | undefined = undefined;
+  let unrouted: () => Site;
   const { fastify, loggers } = configure(plan, quiet, (error, request, reply) =>
-    sendError(new Exchange((unrouted as () => Site)(), request, reply), error),
+    refuseUrl(new Exchange(unrouted(), request, reply), error),
   );
   const container = new AppContainer(graph, { loggerAt: (scope) => loggers.at(scope.place) });
-  const app = { fastify, runtime: { plan, container, loggers, activity: new Activity() } };
-  installShutdown(app.fastify, app.runtime);
+  const runtime = { plan, container, loggers, activity: new Activity() };
+  const shutdown = new Shutdown(fastify, runtime);
   useOwnInject(fastify);
   for (const warning of warnings) loggers.at(plan.top).warn(warning);
 
-  try {
+  const getReady = async (): Promise<void> => {
     await container.start();
-    unrouted = await mount(fastify, app.runtime, schemas);
+    if (shutdown.hasBegun) return;
+    unrouted = await mount(fastify, runtime, schemas);
+    shutdown.drainBeforePlugins();
     await fastify.ready();
-  } catch (error) {
-    await closeAfterFailedStart(app.fastify, app.runtime);
-    throw error instanceof TagliatelleError
-      ? error
-      : new TagliatelleError(faultsOf(error, notReady(error, plan)));
-  }
-  return app;
+  };
+  const boot = (): Promise<void> =>
+    shutdown.after(getReady()).catch(async (error: unknown) => {
+      await shutdown.run();
+      throw error instanceof TagliatelleError
+        ? error
+        : new TagliatelleError(faultsOf(error, notReady(error, plan)));
+    });
+  return { fastify, runtime, shutdown, boot };
+}
+
+/** Fastify runs no hook for a URL that its router cannot read. */
+function refuseUrl(exchange: Exchange, error: Error): void {
+  if (exchange.site.logsRequests) logWhenEnded(exchange.reply, () => exchange.log);
+  sendError(exchange, error);
 }
 
 function configure(

@@ -1,0 +1,114 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Http2Session } from 'node:http2';
+import type { Socket } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+
+/** Reading Node's own bookkeeping at the end spares every request a listener. */
+interface HttpSocket extends Socket {
+  /** The response that is being written. */
+  _httpMessage?: ServerResponse | null;
+  /** `incoming` is the latest request, which with pipelining is not the one being answered. */
+  parser?: { incoming?: IncomingMessage | null } | null;
+}
+
+// A connection that looks idle may have a request on its way, which gets this long to arrive.
+const LINGER = 100;
+const SWEEP_INTERVAL = 20;
+
+/** The connections of an app's servers. With the host `localhost` there may be two servers. */
+export class Connections {
+  private readonly servers: Server[] = [];
+  private readonly sockets = new Set<HttpSocket>();
+  private readonly sessions = new Set<Http2Session>();
+  private closeIdle: (() => void)[] = [];
+  private onEmpty: (() => void) | undefined = undefined;
+
+  constructor(fastify: FastifyInstance) {
+    this.watch(fastify.server);
+    fastify.addHook('onListen', (done) => {
+      for (const server of extraServers(fastify)) {
+        this.watch(server);
+        server.on('clientError', (...args) => fastify.server.emit('clientError', ...args));
+      }
+      done();
+    });
+  }
+
+  /** Stops accepting, and resolves when every connection has finished its request and closed. */
+  async drain(): Promise<void> {
+    const listening = this.servers.filter((server) => server.listening);
+    this.closeIdle = listening.map(takeOverIdleClosing);
+    for (const server of listening) server.close();
+    if (this.sockets.size === 0) return;
+
+    this.announce();
+    // The immediate lets what has already arrived be read first.
+    const sweepSoon = (): void => {
+      setImmediate(() => this.sweep());
+      timer = setTimeout(sweepSoon, SWEEP_INTERVAL);
+    };
+    let timer = setTimeout(sweepSoon, LINGER);
+    await new Promise<void>((resolve) => (this.onEmpty = resolve));
+    clearTimeout(timer);
+  }
+
+  /** Destroys every connection. Gives the number of those that were not idle. */
+  cut(): number {
+    this.sweep();
+    const busy = [...this.sockets].filter((socket) => !socket.destroyed);
+    for (const socket of busy) socket.destroy();
+    // With TLS a connection is two sockets, one inside the other.
+    const hasTls = this.servers.some((server) => 'setSecureContext' in server);
+    return hasTls ? busy.filter((socket) => 'encrypted' in socket).length : busy.length;
+  }
+
+  private watch(server: Server): void {
+    const track = (socket: Socket): void => {
+      this.sockets.add(socket);
+      socket.once('close', () => {
+        this.sockets.delete(socket);
+        if (this.sockets.size === 0) this.onEmpty?.();
+      });
+    };
+    this.servers.push(server);
+    server.on('connection', track).on('secureConnection', track);
+    server.on('session', (session: Http2Session) => {
+      this.sessions.add(session);
+      session.once('close', () => this.sessions.delete(session));
+    });
+  }
+
+  /** Tells each client that is waiting for an answer not to send another request. */
+  private announce(): void {
+    for (const session of this.sessions) session.close();
+    for (const { _httpMessage: response, parser } of this.sockets) {
+      const isLast = !parser?.incoming || parser.incoming === response?.req;
+      if (response && isLast && !response.headersSent) response.setHeader('connection', 'close');
+    }
+  }
+
+  private sweep(): void {
+    this.announce();
+    const sockets = [...this.sockets];
+    // Node does not count a connection that has sent nothing as idle.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    // It does count one whose response is complete but still on its way, and would cut that short.
+    if (sockets.some((socket) => socket._httpMessage?.writableEnded)) return;
+    for (const close of this.closeIdle) close();
+  }
+}
+
+/** `server.close()` would close idle connections at once. Gives the way to do that later. */
+function takeOverIdleClosing(server: Partial<Pick<Server, 'closeIdleConnections'>>): () => void {
+  const closeIdle = server.closeIdleConnections?.bind(server);
+  server.closeIdleConnections = () => undefined;
+  return () => closeIdle?.();
+}
+
+/** Fastify closes these only after the first has drained, waits for none, and does not expose them. */
+function extraServers(fastify: FastifyInstance): Server[] {
+  const key = Object.getOwnPropertySymbols(fastify).find(
+    ({ description }) => description === 'fastify.serverBindings',
+  );
+  return key ? (Reflect.get(fastify, key) as Server[]) : [];
+}
