@@ -3,6 +3,7 @@ import { pino, type DestinationStream, type Logger, type LoggerOptions } from 'p
 import type { Place } from '../../errors/place';
 import { isKind } from '../../plan/nodes';
 import type { Plan } from '../../plan/plan';
+import { endTransport, flushStream, type Transport } from './flush';
 import { prettyStream } from './pretty-stream';
 import { redactUrl, withCredentials } from './redaction';
 
@@ -14,8 +15,6 @@ interface Setup {
   /** Set once a tag has chosen where lines go. */
   stream: DestinationStream | undefined;
 }
-
-type Transport = DestinationStream & NodeJS.EventEmitter & { end(): void; ref(): void };
 
 // A whole request or reply would print its raw headers, out of redaction's reach.
 function describeRequest(request: Partial<FastifyRequest> | undefined): unknown {
@@ -38,8 +37,10 @@ const SERIALIZERS = {
 /** The app's pino loggers: one for each `Logger` tag, and one for what no tag covers. */
 export class Loggers {
   private readonly setups = new Map<Place | undefined, Setup>();
-  private readonly made: Logger[] = [];
-  private readonly transports: Transport[] = [];
+  private readonly streams = new Set<DestinationStream>();
+  private readonly transports = new Set<DestinationStream>();
+  /** One for all loggers: with a buffer each, their lines would be shuffled. */
+  private stdout: DestinationStream | undefined = undefined;
 
   /** With `quiet`, only a tag that has a `stream` or a `transport` writes. `fallback` is Fastify's own. */
   constructor(
@@ -61,8 +62,8 @@ export class Loggers {
           stream: own,
           options: { transport, ...given },
         } = node.declaration;
-        const stream = own ?? (transport ? this.openTransport(transport) : setup.stream);
         const options = { ...setup.options, ...given };
+        const stream = own ?? (transport ? this.openTransport(transport, options) : setup.stream);
         setup = { logger: this.create(level, options, stream), level, options, stream };
       }
       this.setups.set(node, setup);
@@ -80,9 +81,11 @@ export class Loggers {
 
   /** Writes out what is buffered, and ends the transports that we opened. */
   async close(): Promise<void> {
-    // A user's stream may never call back, and does not get to hold up closing.
-    for (const logger of this.made) logger.flush(() => undefined);
-    await Promise.all(this.transports.splice(0).map(endTransport));
+    await Promise.all(
+      [...this.streams].map((stream) =>
+        this.transports.has(stream) ? endTransport(stream as Transport) : flushStream(stream),
+      ),
+    );
   }
 
   private create(
@@ -103,23 +106,23 @@ export class Loggers {
         redact: withCredentials(options.redact),
         serializers: { ...SERIALIZERS, ...options.serializers },
       },
-      stream ?? (process.stdout.isTTY ? prettyStream(options.messageKey) : undefined),
+      stream ?? (process.stdout.isTTY ? prettyStream(options) : this.stdout),
     );
-    this.made.push(logger);
+    if (!stream && !process.stdout.isTTY) this.streams.add((this.stdout ??= streamOf(logger)));
+    if (stream) this.streams.add(stream);
     return logger;
   }
 
-  private openTransport(options: NonNullable<LoggerOptions['transport']>): DestinationStream {
-    const transport = pino.transport(options) as unknown as Transport;
-    this.transports.push(transport);
+  private openTransport(
+    targets: NonNullable<LoggerOptions['transport']>,
+    { customLevels }: LoggerOptions,
+  ): DestinationStream {
+    const transport = pino.transport({ levels: customLevels, ...targets }) as DestinationStream;
+    this.transports.add(transport);
     return transport;
   }
 }
 
-function endTransport(transport: Transport): Promise<void> {
-  return new Promise((resolve) => {
-    transport.once('close', resolve).once('error', () => resolve());
-    transport.ref();
-    transport.end();
-  });
+function streamOf(logger: Logger): DestinationStream {
+  return Reflect.get(logger, pino.symbols.streamSym) as DestinationStream;
 }

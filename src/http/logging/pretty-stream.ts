@@ -1,24 +1,48 @@
-import type { DestinationStream } from 'pino';
+import type { DestinationStream, LoggerOptions } from 'pino';
 import type PinoPretty from 'pino-pretty';
 
-// eslint-disable-next-line no-control-regex -- these are what it has to find
-const CONTROL = /[\u0000-\u001f\u007f-\u009f\u2028\u2029]/g;
+// Control characters, line separators, and the marks that reverse the direction of text.
+const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
-/** A message may quote a client, whose line break must not look like the start of another entry. */
-function escapeControls(text: string): string {
-  return text.replace(CONTROL, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+/** An entry may quote a client, whose text must not start another entry or steer the terminal. */
+function escapeText(text: string): string {
+  return text.replace(UNSAFE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+/** A stack keeps its lines. Those that continue the error's message are marked as such. */
+function escapeStack(stack: string): string {
+  const lines = stack.split('\n').map(escapeText);
+  return lines.map((line, at) => (at === 0 || /^ +at /.test(line) ? line : `| ${line}`)).join('\n');
+}
+
+function escapeValue(key: string, value: unknown): unknown {
+  if (typeof value === 'string') return key === 'stack' ? escapeStack(value) : escapeText(value);
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, kept]) => [escapeText(name), kept]));
 }
 
 /** Writes log lines for a person at a terminal. */
-export function prettyStream(messageKey = 'msg'): DestinationStream {
+export function prettyStream({
+  messageKey = 'msg',
+  customLevels,
+}: LoggerOptions): DestinationStream {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a terminal needs it
-  const pretty = require('pino-pretty') as typeof PinoPretty;
-  return pretty({
-    sync: true,
+  const { prettyFactory } = require('pino-pretty') as typeof PinoPretty;
+  const format = prettyFactory({
     messageKey,
+    customLevels,
+    useOnlyCustomProps: false,
     ignore: 'pid,hostname',
     singleLine: true,
     translateTime: 'SYS:HH:MM:ss.l',
-    messageFormat: (entry) => escapeControls(String(entry[messageKey] ?? '')),
   });
+  const toText = (line: string): string => {
+    try {
+      return format(JSON.parse(line, escapeValue));
+    } catch {
+      // Logged data can put anything in the fields that pino-pretty takes for its own.
+      return `${escapeText(line.trimEnd())}\n`;
+    }
+  };
+  return { write: (line) => void process.stdout.write(toText(line)) };
 }
