@@ -38,7 +38,11 @@ const RULES = {
   key: is.aFunction,
   store: is.aToken,
   name: is.aName,
-  storeTimeout: is.wholeNumber(1),
+  // A timer fires at once when it is set for longer than this.
+  storeTimeout: is.rule(
+    'a number of milliseconds, from 1 to 2147483647',
+    (value) => is.wholeNumber(1).accepts(value) && (value as number) < 2 ** 31,
+  ),
   onStoreError: is.oneOf('allow', 'deny'),
 };
 

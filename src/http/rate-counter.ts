@@ -1,12 +1,15 @@
 import { createHash } from 'node:crypto';
 import type * as RateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
 import type { AppContainer } from '../container/app-container';
 import { describeToken } from '../container/token';
 import { pathOf } from '../errors/place';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import { isKind } from '../plan/nodes';
 import type { LimiterDeclaration, Plan, PlanNode } from '../plan/plan';
+import { OutageLog } from './outage-log';
+import { StoreBreaker, type StoreClient } from './store-breaker';
 
 export type LimiterNode = PlanNode<LimiterDeclaration>;
 
@@ -16,8 +19,11 @@ export interface Tally {
   ttlInSeconds: number;
 }
 
-/** Counts a request under `key`, or under the client's address. Rejects if the store fails or is late. */
-export type Counter = (request: FastifyRequest, key: string | undefined) => Promise<Tally>;
+/** Counts a request under `key`, or under the client's address. Gives nothing if the store fails or is late. */
+export type Counter = (
+  request: FastifyRequest,
+  key: string | undefined,
+) => Promise<Tally | undefined>;
 
 // The plugin's default of 5,000 would let a client with that many addresses reset its own count.
 const CLIENTS_IN_MEMORY = 100_000;
@@ -36,14 +42,17 @@ export async function createCounters(
     const path = pathOf(node);
     twins.set(path, (twins.get(path) ?? 0) + 1);
     const name = node.declaration.name ?? digest(`${path} ${twins.get(path)}`).slice(0, 12);
-    counters.set(node, await createCounter(fastify, node, name, storeOf(node, container)));
+    const store = storeOf(node, container);
+    const counter = await createCounter(fastify, node, name, store);
+    const log = container.get(node.ownScope, 'log') as Logger;
+    counters.set(node, store ? survivingOutages(counter, node, store, log) : counter);
   }
   return counters;
 }
 
 async function createCounter(
   fastify: FastifyInstance,
-  { declaration: { max, timeWindow, storeTimeout } }: LimiterNode,
+  { declaration: { max, timeWindow } }: LimiterNode,
   name: string,
   redis: unknown,
 ): Promise<Counter> {
@@ -66,16 +75,35 @@ async function createCounter(
   return (request, key) => {
     // A digest keeps a key short, keeps a token out of the store, and can never be an address.
     const id = key === undefined ? plugin.normalizeIP(request.ip ?? '') : digest(key);
-    const tally = count({ key: id, routeOptions: {} }) as Promise<Tally>;
-    return redis ? withDeadline(tally, storeTimeout) : tally;
+    return count({ key: id, routeOptions: {} }) as Promise<Tally>;
   };
 }
 
-function storeOf(node: LimiterNode, container: AppContainer): unknown {
+function survivingOutages(
+  counter: Counter,
+  { label, declaration: { storeTimeout, onStoreError } }: LimiterNode,
+  store: StoreClient,
+  log: Logger,
+): Counter {
+  const breaker = new StoreBreaker(store, storeTimeout);
+  const outages = new OutageLog(log, label, onStoreError === 'allow' ? 'allowed' : 'denied');
+  return async (request, key) => {
+    try {
+      const tally = await breaker.call(() => counter(request, key));
+      outages.succeeded();
+      return tally;
+    } catch (error) {
+      outages.failed(error);
+      return undefined;
+    }
+  };
+}
+
+function storeOf(node: LimiterNode, container: AppContainer): StoreClient | undefined {
   const { store } = node.declaration;
   if (store === undefined) return undefined;
   const client = container.get(node.ownScope, store) as { defineCommand?: unknown } | undefined;
-  if (typeof client?.defineCommand === 'function') return client;
+  if (typeof client?.defineCommand === 'function') return client as StoreClient;
   throw new TagliatelleError({
     code: 'TAG_INVALID_PROP',
     summary: `The store of ${node.label}, ${describeToken(store)}, is not an ioredis client.`,
@@ -86,16 +114,4 @@ function storeOf(node: LimiterNode, container: AppContainer): unknown {
 
 function digest(text: string): string {
   return createHash('sha256').update(text).digest('base64url');
-}
-
-function withDeadline(tally: Promise<Tally>, milliseconds: number): Promise<Tally> {
-  return new Promise((resolve, reject) => {
-    const late = (): void => reject(new Error(`The store gave no answer in ${milliseconds} ms`));
-    // After a pause in this process, an answer that is already waiting gets read first.
-    const timer = setTimeout(() => setImmediate(late), milliseconds);
-    tally
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer))
-      .catch(reject);
-  });
 }

@@ -4,7 +4,7 @@ import { HttpError } from '../../errors/http-error';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { Exchange, Runtime, Sink, Step } from '../exchange';
 import { propsAt, type Props } from '../props';
-import type { Counter, LimiterNode, Tally } from '../rate-counter';
+import type { Counter, LimiterNode } from '../rate-counter';
 import { walkAfter } from '../walk';
 
 const REMAINING = 'x-ratelimit-remaining';
@@ -32,9 +32,9 @@ export class LimiterStep implements Step {
   /** Rejects when the request may not pass. */
   private async count(exchange: Exchange): Promise<void> {
     const { reply } = exchange;
-    const tally = await this.tally(exchange, await this.keyOf(exchange));
+    const tally = await this.counter(exchange.request, await this.keyOf(exchange));
     (exchange.counted ??= []).push(this);
-    if (!tally) return;
+    if (!tally) return this.decideWithoutStore(exchange);
 
     // Of nested limiters, the headers describe the one that will refuse first.
     if (tally.isExceeded || tally.remaining < Number(reply.getHeader(REMAINING) ?? Infinity)) {
@@ -47,20 +47,11 @@ export class LimiterStep implements Step {
     throw new HttpError(429);
   }
 
-  private async tally(exchange: Exchange, key: string | undefined): Promise<Tally | undefined> {
-    try {
-      return await this.counter(exchange.request, key);
-    } catch (err) {
-      const allows = this.node.declaration.onStoreError === 'allow';
-      const decision = allows ? 'allowed' : 'denied';
-      exchange.log.error(
-        { err },
-        `The store of ${this.node.label} failed, so the request is ${decision}`,
-      );
-      if (allows) return undefined;
-      exchange.reply.header('retry-after', 1);
-      throw new HttpError(503);
-    }
+  private decideWithoutStore({ reply }: Exchange): void {
+    if (this.node.declaration.onStoreError === 'allow') return;
+    reply.header('retry-after', 1);
+    // The counter has logged the outage, and a stack for each request would flood the log.
+    throw Object.assign(new HttpError(503), { isLogged: true });
   }
 
   private async keyOf(exchange: Exchange): Promise<string | undefined> {
