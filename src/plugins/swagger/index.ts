@@ -1,0 +1,2 @@
+export { Swagger } from './swagger';
+export type { SwaggerProps } from './options';
