@@ -1,0 +1,1 @@
+export { WS, type SocketHandler, type SocketProps, type WSProps } from './ws';
