@@ -1,0 +1,77 @@
+import path from 'node:path';
+import type plugin from '@fastify/static';
+import type { FastifyStaticOptions, SendOptions } from '@fastify/static';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { HttpError } from '../../errors/http-error';
+import { loadPeer } from '../peers';
+import type { StaticProps } from './props';
+import { isAtOrInside, isHeldBy, realLocation } from './roots';
+
+export type PluginOptions = Omit<StaticProps, 'root' | 'spa'>;
+
+export interface Sending extends SendOptions {
+  /** In place of the server's own. */
+  roots?: string[];
+  /** The name to save the file under. */
+  saveAs?: string;
+}
+
+/** One registration of the plugin. It sends no file from outside its roots. */
+export interface FileServer {
+  roots: string[];
+  options: PluginOptions;
+  send(reply: FastifyReply, file: string, sending?: Sending): void;
+}
+
+type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
+
+/** Registers the plugin in `scope`, which must be a context that nothing else uses. */
+export async function createFileServer(
+  scope: FastifyInstance,
+  roots: string[],
+  options: PluginOptions,
+): Promise<FileServer> {
+  const methods = {} as Record<string, Method>;
+  const decorateReply = (name: string, method: Method): void => void (methods[name] = method);
+  Object.assign(scope, { decorateReply });
+  await scope.register(loadPeer<typeof plugin>('Static', '@fastify/static'), {
+    ...options,
+    root: roots.length > 1 ? roots : roots[0],
+    decorateReply: true,
+    // The plugin only looks for an index of a folder with no trailing slash in a list of names.
+    index: typeof options.index === 'string' ? [options.index] : options.index,
+    onFile: confined(roots, options.onFile),
+    allowedPath: options.list ? listable(options.allowedPath) : options.allowedPath,
+  } as FastifyStaticOptions);
+
+  const send: FileServer['send'] = (reply, file, { roots: from = roots, saveAs, ...own } = {}) => {
+    const all = { ...own, root: from, onFile: confined(from, own.onFile ?? options.onFile) };
+    if (saveAs === undefined) methods.sendFile?.call(reply, file, all);
+    else methods.download?.call(reply, file, saveAs, all);
+  };
+  return { roots, options, send };
+}
+
+/** The plugin follows links wherever they lead. This sees the very file that it has chosen. */
+function confined(roots: string[], onFile: Sending['onFile']): Sending['onFile'] {
+  return async (file, stat) => {
+    if (!(await isHeldBy(file, roots))) throw new HttpError(404);
+    await onFile?.(file, stat);
+  };
+}
+
+/** A folder's list is sent without a call of `onFile`. */
+function listable(allowedPath: PluginOptions['allowedPath']): PluginOptions['allowedPath'] {
+  return (name, root = '', request) =>
+    isAtOrInside(realLocation(path.join(root, name)), realLocation(root)) &&
+    (!allowedPath || allowedPath(name, root, request));
+}
+
+/** Calls `instead` in place of the not-found handler, if the plugin finds no file for `reply`. */
+export function onMiss(reply: FastifyReply, instead: () => void): void {
+  reply.callNotFound = () => {
+    Reflect.deleteProperty(reply, 'callNotFound');
+    // The plugin also gets here after it has sent a folder's list.
+    if (!reply.sent) instead();
+  };
+}

@@ -1,0 +1,3 @@
+export { SendFile } from './send-file';
+export { Static } from './static';
+export type { SendFileProps, StaticProps } from './props';

@@ -1,0 +1,2 @@
+export { Throttle } from './throttle';
+export type { ThrottleProps, ThrottleSpeed } from './props';

@@ -1,0 +1,3 @@
+export { View } from './view';
+export { Views } from './views';
+export type { Template, ViewProps, ViewsProps } from './props';
