@@ -15,8 +15,13 @@ export function render(app: TagliatelleNode): Promise<FastifyInstance> {
   return serve(app, {});
 }
 
+export interface ServeOptions extends PlanOptions {
+  /** Sees the plan before anything starts, also when it has faults. */
+  onPlan?(plan: Plan): void;
+}
+
 /** `render`, with the options that the command line needs. */
-export async function serve(app: unknown, options: PlanOptions): Promise<FastifyInstance> {
+export async function serve(app: unknown, options: ServeOptions): Promise<FastifyInstance> {
   let assembled: AssembledApp | undefined;
   const forget = closeOnSignal(async (signal) => {
     assembled?.runtime.loggers.at(assembled.runtime.plan.top).info(`Closing on ${signal}`);
@@ -24,6 +29,7 @@ export async function serve(app: unknown, options: PlanOptions): Promise<Fastify
   });
   try {
     const inspection = await inspect(app, options);
+    options.onPlan?.(inspection.plan);
     const address = addressOf(inspection.plan);
     await haltIfExiting();
     assembled = assemble(inspection, false);
