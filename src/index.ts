@@ -40,5 +40,6 @@ export type {
   Next,
   PropsOf,
 } from './http/handler-props';
+export type { PublicError } from './http/errors/public-error';
 export type { RouteConfig } from './plan/plan';
 export type { RouteSchema } from './validation/route-schema';

@@ -21,13 +21,21 @@ export const Routes = treeTag<Tag<RoutesProps>>({
   },
 });
 
+const aSchema = is.rule('an object such as { body: CreateNote }', is.anObject.accepts);
+
+interface GroupProps extends WithChildren {
+  prefix?: string;
+  /** Defaults for the schemas of the routes beneath, such as `security`, `tags` and `response`. */
+  schema?: RouteSchema;
+}
+
 /** Groups siblings, under a URL prefix if it has one. */
-export const Group = treeTag<Tag<{ prefix?: string } & WithChildren>>({
+export const Group = treeTag<Tag<GroupProps>>({
   name: 'Group',
   declare(props) {
-    const rules = { prefix: is.aString };
-    const { prefix = '' } = is.checkProps<{ prefix?: string }>('<Group>', props, rules);
-    return [{ kind: 'group', prefix }, prefix];
+    const rules = { prefix: is.aString, schema: aSchema };
+    const { prefix = '', schema } = is.checkProps<GroupProps>('<Group>', props, rules);
+    return [{ kind: 'group', prefix, schema }, prefix];
   },
 });
 
@@ -40,7 +48,7 @@ type RouteTag = <Props = HandlerProps>(props: {
 const ROUTE_RULES = {
   path: is.required(is.aString),
   handler: is.required(is.aFunction),
-  schema: is.anObject,
+  schema: aSchema,
 };
 
 function routeTag(name: string): RouteTag {

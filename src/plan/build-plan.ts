@@ -4,6 +4,7 @@ import { TreeExpansion, type PlanOptions } from './expand';
 import { descend, isKind } from './nodes';
 import type { Plan, PlanNode } from './plan';
 import { routeFaults } from './route-checks';
+import { applySchemaDefaults } from './schema-defaults';
 import { assignScopes } from './scopes';
 import { componentFailed } from './tree-faults';
 import { joinUrl } from './url';
@@ -17,6 +18,7 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
   const top = arrange(root, faults);
   const nodes = descend(root);
   nodes.forEach(position);
+  applySchemaDefaults(nodes);
   const plan: Plan = {
     server,
     root,

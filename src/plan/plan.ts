@@ -54,7 +54,7 @@ export interface PluginDeclaration {
 /** What one tag says, once its props are checked. */
 export type Declaration =
   | { kind: 'server'; options: ServerOptions }
-  | { kind: 'group'; prefix: string }
+  | { kind: 'group'; prefix: string; schema?: RouteSchema }
   | { kind: 'routes'; dir: string | URL; prefix: string }
   | { kind: 'config'; file: string; prefix: string }
   | { kind: 'providers'; providers: readonly ProviderSpec[]; isDatabase?: boolean }

@@ -1,4 +1,5 @@
 import type { FastifyRequest, FastifyServerOptions } from 'fastify';
+import type { PublicError } from '../http/errors/public-error';
 
 export interface ServerOptions {
   /** By default `PORT` from the environment, else 3000. */
@@ -20,7 +21,7 @@ export interface ServerOptions {
   /** Milliseconds that closing waits for requests in flight. 10,000 by default. */
   shutdownTimeout?: number;
   /** Sees every error before it is sent. Return another response, or nothing for the usual one. */
-  onError?: (error: Error, request: FastifyRequest) => unknown;
+  onError?: (error: Error, request: FastifyRequest, usual: PublicError) => unknown;
   /** Passed to Fastify. */
   options?: FastifyServerOptions & { https?: object | null; http?: object | null; http2?: boolean };
 }

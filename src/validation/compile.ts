@@ -1,9 +1,9 @@
 import type { FastifySchema, FastifyServerOptions } from 'fastify';
-import { HttpError } from '../errors/http-error';
 import { isPromiseLike, toDetail, type Outcome, type ValidationDetail } from './outcome';
 import { createPartCompiler, type PartCheck } from './part-compiler';
 import type { InputPart, RouteSchema } from './route-schema';
 import { rejectMistakes } from './schema-mistakes';
+import { ValidationFailure } from './validation-failure';
 
 export interface RequestInput {
   params: unknown;
@@ -98,6 +98,6 @@ function conclude(steps: Step[], outcomes: Outcome[], maxDetails: number): Parti
       validated[prop] = outcome.value;
     }
   }
-  if (details) throw new HttpError(400, 'Validation failed', details.slice(0, maxDetails));
+  if (details) throw new ValidationFailure(details.slice(0, maxDetails));
   return validated;
 }

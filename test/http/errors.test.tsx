@@ -111,6 +111,31 @@ describe.each([
   });
 });
 
+it('tells onError what is safe to send', async () => {
+  const app = await startApp(
+    [
+      throwing(new Error('secret')),
+      <Get
+        path="/q"
+        handler={() => 'hi'}
+        schema={{ querystring: { type: 'object', required: ['a'] } }}
+      />,
+    ],
+    {
+      onError: (_error, _request, { status, message, validation }) => ({
+        status,
+        message,
+        validation,
+      }),
+    },
+  );
+  expect((await app.inject('/')).json()).toEqual({ status: 500, message: HIDDEN.error });
+  expect((await app.inject('/q')).json()).toMatchObject({
+    status: 400,
+    validation: [{ path: 'a' }],
+  });
+});
+
 describe('onError', () => {
   const routes = [
     throwing(new Error('secret')),

@@ -276,3 +276,22 @@ it('gives `db` the nearest database, and `dbs` every named one above', async () 
   });
   expect((await app.inject('/outer')).json()).toEqual({ db: 'M', dbs: { main: 'M' } });
 });
+
+it("gives routes their groups' schema keys, the nearest first, and responses by status", async () => {
+  const only = (name) => ({ type: 'object', properties: { [name]: {} } });
+  const needs = (name) => ({ type: 'object', required: [name] });
+  const handler = ({ reply, query }) => (reply.code(Number(query.status ?? 200)), { a: 1, b: 2 });
+  const app = await startApp([
+    <Group schema={{ querystring: needs('q'), response: { 200: only('a'), 201: only('a') } }}>
+      <Get path="/plain" handler={handler} />
+      <Group schema={{ response: { 201: only('b') } }}>
+        <Get path="/own" handler={handler} schema={{ querystring: needs('status') }} />
+      </Group>
+    </Group>,
+    <Get path="/outside" handler={handler} />,
+  ]);
+  const urls = ['/plain?q', '/own?status=200', '/own?status=201', '/outside'];
+  const bodies = await Promise.all(urls.map(async (url) => (await app.inject(url)).json()));
+  expect(bodies).toEqual([{ a: 1 }, { a: 1 }, { b: 2 }, { a: 1, b: 2 }]);
+  expect((await app.inject('/plain')).statusCode).toBe(400);
+});

@@ -1,11 +1,17 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpError } from '../../errors/http-error';
 import { detailsFromAjv, type AjvError } from '../../validation/ajv-details';
+import type { ValidationDetail } from '../../validation/outcome';
+import { ValidationFailure } from '../../validation/validation-failure';
 
-/** What a client may know of an error. */
+/** What a client may know of an error. `onError` gets it, to send in a shape of its own. */
 export interface PublicError {
   status: number;
-  body: { error: string; details?: unknown };
+  /** Safe to show. */
+  message: string;
+  details?: unknown;
+  /** The same as `details`, when the input failed validation. */
+  validation?: ValidationDetail[];
   headers?: object;
 }
 
@@ -19,36 +25,28 @@ interface Foreign {
   validationContext?: string;
 }
 
-export const INTERNAL_ERROR: PublicError = {
-  status: 500,
-  body: { error: 'Internal Server Error' },
-};
-
 export function toPublicError(error: unknown): PublicError {
   if (error instanceof HttpError) {
-    return { status: error.status, body: { error: error.message, details: error.details } };
+    const { status, message, details } = error;
+    if (!(error instanceof ValidationFailure)) return { status, message, details };
+    return { status, message, details, validation: error.details };
   }
   // Not `status`: an HTTP client's error has that, and it is about another server's response.
   const { statusCode, message, code, expose, headers } = Object(error) as Foreign;
-  const status = Number.isInteger(statusCode) ? (statusCode as number) : 500;
-  const isClientError = status >= 400 && status < 500;
+  const given = Number.isInteger(statusCode) ? (statusCode as number) : 500;
+  const isClientError = given >= 400 && given < 500;
   const isFromFastify = isClientError && typeof code === 'string' && code.startsWith('FST_');
 
   if ((expose === true || isFromFastify) && typeof message === 'string') {
-    return {
-      status: status >= 400 && status < 600 ? status : 500,
-      body: { error: message },
-      headers,
-    };
+    return { status: given >= 400 && given < 600 ? given : 500, message, headers };
   }
-  if (!isClientError) return INTERNAL_ERROR;
-  return { status, body: { error: STATUS_CODES[status] ?? 'Client Error' } };
+  const status = isClientError ? given : 500;
+  return { status, message: STATUS_CODES[status] ?? 'Client Error' };
 }
 
 /** Fastify validates the routes that plugins add. Their failures get the same shape as ours. */
 export function withOurValidationShape(error: unknown, maxDetails: number): unknown {
   const { code, validation, validationContext } = Object(error) as Foreign;
   if (code !== 'FST_ERR_VALIDATION' || !Array.isArray(validation)) return error;
-  const details = detailsFromAjv(validation, validationContext, maxDetails);
-  return new HttpError(400, 'Validation failed', details);
+  return new ValidationFailure(detailsFromAjv(validation, validationContext, maxDetails));
 }

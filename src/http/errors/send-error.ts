@@ -5,7 +5,7 @@ import { DEFAULTS } from '../../plan/server-options';
 import type { Exchange } from '../exchange';
 import { isMarkup, toDraft } from '../response/render';
 import { sendDraft } from '../response/send';
-import { INTERNAL_ERROR, toPublicError, withOurValidationShape } from './public-error';
+import { toPublicError, withOurValidationShape } from './public-error';
 import type { PublicError } from './public-error';
 import { asError, asThrown } from './thrown';
 
@@ -33,7 +33,7 @@ async function askOnError({ site, request, reply }: Exchange, error: unknown): P
   try {
     const isObject = typeof error === 'object' && error !== null;
     const given = isObject ? (error as Error) : asError(error);
-    const result: unknown = await site.runtime.plan.server.onError?.(given, request);
+    const result: unknown = await site.runtime.plan.server.onError?.(given, request, { ...usual });
     if (result === undefined || result === null || result === false || result === given) {
       return sendPublic(reply, usual, error);
     }
@@ -55,13 +55,13 @@ async function askOnError({ site, request, reply }: Exchange, error: unknown): P
 
 function sendPublic(
   reply: FastifyReply,
-  { status, body, headers }: PublicError,
+  { status, message, details, headers }: PublicError,
   error: unknown,
 ): void {
   if (status >= 500) logFailure(reply, error);
   try {
     // As text, so that a route's response schema cannot reshape it.
-    const text = JSON.stringify(body);
+    const text = JSON.stringify({ error: message, details });
     if (headers) reply.headers(headers);
     reply.code(status).type(JSON_TYPE).send(text);
   } catch (failure) {
@@ -77,10 +77,12 @@ export function abort(reply: FastifyReply, error: unknown): void {
   if (raw.headersSent) return void raw.destroy();
   resetReply(reply);
   const headers = { ...reply.getHeaders(), 'content-type': JSON_TYPE };
-  raw.writeHead(500, headers as Record<string, string>).end(JSON.stringify(INTERNAL_ERROR.body));
+  raw.writeHead(500, headers as Record<string, string>).end('{"error":"Internal Server Error"}');
 }
 
 export function logFailure(reply: FastifyReply, thrown: unknown): void {
+  // A limiter reports its store's outage itself, rather than once for each request.
+  if ((Object(thrown) as { isLogged?: unknown }).isLogged === true) return;
   const { message } = asError(thrown);
   const err = (Object(thrown) as Error).stack === undefined ? asError(thrown) : thrown;
   reply.log.error({ err, req: reply.request }, String(message).split('\n', 1)[0]);
