@@ -1,0 +1,20 @@
+import { Body, Controller, HttpCode, Module, Post, ValidationPipe } from '@nestjs/common';
+import { DraftDto } from '../../work/draft-dto.js';
+import { acceptDraft, type Draft } from '../../work/draft.js';
+import { createServer } from './create-server.js';
+
+@Controller('posts')
+class PostController {
+  @Post()
+  @HttpCode(200)
+  create(@Body() draft: DraftDto): Draft {
+    return acceptDraft(draft);
+  }
+}
+
+@Module({ controllers: [PostController] })
+class AppModule {}
+
+// With these options the handler gets what ours does: an instance without undeclared fields.
+export const build = () =>
+  createServer(AppModule, new ValidationPipe({ transform: true, whitelist: true }));
