@@ -4,7 +4,8 @@ const compilerOptions = { module: 'commonjs', target: 'es2022', esModuleInterop:
 
 /** A jest transformer for dependencies. Unlike ts-jest, it needs nothing of the user's tsconfig. */
 module.exports = {
-  process(source) {
+  process(source, _file, { supportsStaticESM }) {
+    if (supportsStaticESM) return { code: source };
     return { code: ts.transpileModule(source, { compilerOptions, fileName: 'a.js' }).outputText };
   },
 };

@@ -19,20 +19,45 @@ export async function loadModule(file: string): Promise<ModuleExports> {
   const vitest = (globalThis as { __vitest_mocker__?: VitestMocker }).__vitest_mocker__;
   if (vitest) return vitest.importActual(file, file);
 
-  if (typeof jest !== 'undefined' || (require.main !== undefined && isCommonJs(file))) {
+  if (typeof jest !== 'undefined' || appUsesRequire(file)) {
     try {
-      // eslint-disable-next-line @typescript-eslint/no-require-imports -- the user's app is CommonJS
-      return fromCommonJs(require(file));
+      return requireFile(file);
     } catch (error) {
-      if (!needsImport(error)) throw error;
+      if (!hasCode(error, 'ERR_REQUIRE_ESM', 'ERR_REQUIRE_ASYNC_MODULE')) throw error;
+      return importFile(file);
     }
   }
+  try {
+    return await importFile(file);
+  } catch (error) {
+    // Some TypeScript loaders, such as ts-node/register, only hook into require().
+    const hooked = path.extname(file) in require.extensions;
+    if (!hooked || !hasCode(error, 'ERR_UNKNOWN_FILE_EXTENSION')) throw error;
+    return requireFile(file);
+  }
+}
+
+function requireFile(file: string): ModuleExports {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the user's app is CommonJS
+  return fromCommonJs(require(file));
+}
+
+async function importFile(file: string): Promise<ModuleExports> {
   return fromNamespace((await import(pathToFileURL(file).href)) as ModuleExports);
 }
 
-function needsImport(error: unknown): boolean {
-  const { code } = Object(error) as { code?: unknown };
-  return code === 'ERR_REQUIRE_ESM' || code === 'ERR_REQUIRE_ASYNC_MODULE';
+function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes(Object(error).code);
+}
+
+function appUsesRequire(file: string): boolean {
+  if (require.main === undefined || !isCommonJs(file)) return false;
+  // A loader may run TypeScript as ESM even in a CommonJS package, so see how the rest was loaded.
+  return !needsLoader(file) || Object.keys(require.cache).some(needsLoader);
+}
+
+function needsLoader(file: string): boolean {
+  return /\.([cm]?ts|[jt]sx)$/.test(file);
 }
 
 function isCommonJs(file: string): boolean {

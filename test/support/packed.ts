@@ -16,6 +16,8 @@ export interface ProjectOptions {
   files?: Files;
   /** Installed with ours. A bare name takes its version from our own package.json. */
   packages?: string[];
+  /** Our own dev tools, such as `jest`, linked from the checkout. Far quicker than installing. */
+  tools?: string[];
   /** Installed in a step of their own, as by a user whose project already had them. */
   installedFirst?: string[];
   /** Where our package comes from. The packed tarball by default. */
@@ -28,9 +30,22 @@ function withOurVersion(name: string): string {
   return version ? `${name}@${version}` : name;
 }
 
+/** Where a tool and its commands go in a node_modules folder. */
+function entriesOf(tool: string): string[] {
+  const manifest = path.join(checkout, 'node_modules', tool, 'package.json');
+  const { bin = {} } = JSON.parse(fs.readFileSync(manifest, 'utf8'));
+  const commands = typeof bin === 'string' ? [path.basename(tool)] : Object.keys(bin);
+  return [tool, ...commands.map((command) => path.join('.bin', command))];
+}
+
 /** A user's project in a folder outside the checkout. Commands find its own installed tools. */
 export class Project {
-  constructor(readonly dir: string = temporaryFolder()) {}
+  private readonly links: string[] = [];
+
+  constructor(
+    readonly dir: string = temporaryFolder(),
+    private readonly tools: string[] = [],
+  ) {}
 
   write(files: Files): this {
     for (const [name, content] of Object.entries(files)) {
@@ -51,7 +66,18 @@ export class Project {
 
   async install(packages: string[]): Promise<void> {
     const flags = ['--prefer-offline', '--no-audit', '--no-fund'];
+    const entries = this.tools.flatMap(entriesOf).map((entry) => path.join('node_modules', entry));
+    // npm never sees the links, so it cannot follow one and change the checkout.
+    for (const link of this.links.splice(0)) fs.unlinkSync(link);
     await this.run('npm', ['install', ...flags, ...packages.map(withOurVersion)]);
+    for (const entry of entries) {
+      const link = path.join(this.dir, entry);
+      // A dependency may have brought the tool along.
+      if (fs.existsSync(link)) continue;
+      fs.mkdirSync(path.dirname(link), { recursive: true });
+      fs.symlinkSync(path.join(checkout, entry), link, 'junction');
+      this.links.push(link);
+    }
   }
 
   /** Rejects with the command's output unless it succeeds. */
@@ -76,8 +102,8 @@ export class Project {
 
 /** Makes a project with our package installed. That is slow, so share one among a file's tests. */
 export async function createProject(options: ProjectOptions = {}): Promise<Project> {
-  const { files, packages = [], installedFirst, source = await packedTarball() } = options;
-  const project = new Project().write({
+  const { files, packages = [], tools, installedFirst, source = await packedTarball() } = options;
+  const project = new Project(temporaryFolder(), tools).write({
     'package.json': { name: 'consumer', private: true },
     ...files,
   });
