@@ -60,7 +60,8 @@ function needsLoader(file: string): boolean {
   return /\.([cm]?ts|[jt]sx)$/.test(file);
 }
 
-function isCommonJs(file: string): boolean {
+/** Whether Node takes the file for CommonJS, by its ending or else by its package. */
+export function isCommonJs(file: string): boolean {
   if (/\.[cm][jt]s$/.test(file)) return /\.c[jt]s$/.test(file);
   for (let dir = path.dirname(file); ; dir = path.dirname(dir)) {
     const manifest = path.join(dir, 'package.json');
