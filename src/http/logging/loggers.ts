@@ -1,11 +1,11 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
 import { pino, type DestinationStream, type Logger, type LoggerOptions } from 'pino';
 import type { Place } from '../../errors/place';
 import { isKind } from '../../plan/nodes';
 import type { Plan } from '../../plan/plan';
 import { endTransport, flushStream, type Transport } from './flush';
 import { prettyStream } from './pretty-stream';
-import { redactUrl, withCredentials } from './redaction';
+import { withCredentials } from './redaction';
+import { SERIALIZERS } from './serializers';
 
 interface Setup {
   logger: Logger;
@@ -15,24 +15,6 @@ interface Setup {
   /** Set once a tag has chosen where lines go. */
   stream: DestinationStream | undefined;
 }
-
-// A whole request or reply would print its raw headers, out of redaction's reach.
-function describeRequest(request: Partial<FastifyRequest> | undefined): unknown {
-  if (!request?.raw) return request;
-  return { method: request.method, url: redactUrl(request.url ?? ''), remoteAddress: request.ip };
-}
-
-function describeReply(reply: Partial<FastifyReply> | undefined): unknown {
-  return reply?.raw ? { statusCode: reply.statusCode } : reply;
-}
-
-const SERIALIZERS = {
-  req: describeRequest,
-  request: describeRequest,
-  res: describeReply,
-  reply: describeReply,
-  err: pino.stdSerializers.err,
-};
 
 /** The app's pino loggers: one for each `Logger` tag, and one for what no tag covers. */
 export class Loggers {

@@ -1,10 +1,20 @@
 import type { LoggerOptions } from 'pino';
 
-const HEADERS = ['authorization', 'proxy-authorization', 'cookie', 'set-cookie', 'x-api-key'];
-const PATHS = [
-  ...[...HEADERS, 'password'].flatMap((name) => [`["${name}"]`, `*["${name}"]`]),
-  ...[...HEADERS, 'password'].map((name) => `*.*["${name}"]`),
+export const REDACTED = '[Redacted]';
+
+const FIELDS = [
+  'authorization',
+  'proxy-authorization',
+  'cookie',
+  'set-cookie',
+  'x-api-key',
+  'password',
 ];
+const PATHS = FIELDS.flatMap((name) => [`["${name}"]`, `*["${name}"]`, `*.*["${name}"]`]);
+
+export function isSecretField(name: string): boolean {
+  return FIELDS.includes(name.toLowerCase());
+}
 
 /** Our paths, and the user's beside them. */
 export function withCredentials(redact: LoggerOptions['redact']): LoggerOptions['redact'] {
@@ -15,6 +25,10 @@ export function withCredentials(redact: LoggerOptions['redact']): LoggerOptions[
 const SECRET_NAME =
   /token|secret|passw|credential|signature|session|jwt|authorization|api[-_]?key|^(?:key|code|sig|auth|pwd)$/i;
 
+export function isSecretParameter(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
 /** Hides the values of query parameters that are named like credentials. */
 export function redactUrl(url: string): string {
   const start = url.indexOf('?') + 1;
@@ -24,7 +38,7 @@ export function redactUrl(url: string): string {
     .split('&')
     .map((pair) => {
       const [name = ''] = new URLSearchParams(pair).keys();
-      return SECRET_NAME.test(name) ? `${pair.split('=', 1)[0]}=[Redacted]` : pair;
+      return isSecretParameter(name) ? `${pair.split('=', 1)[0]}=${REDACTED}` : pair;
     });
   return url.slice(0, start) + pairs.join('&');
 }
