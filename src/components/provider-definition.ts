@@ -1,7 +1,8 @@
 import { declaredLifetime } from '../container/decorators';
 import type { Factory, Injection, Lifetime } from '../container/provider-spec';
 import type { ProviderSource, ProviderSpec } from '../container/provider-spec';
-import { describeToken, isClass, tokenName, type Class, type Token } from '../container/token';
+import { describeToken, isClass, isToken, tokenName } from '../container/token';
+import type { Class, Token } from '../container/token';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import * as is from './prop-rules';
 
@@ -30,6 +31,16 @@ export const aFactory = is.rule(
   'a function that is not a class',
   (value) => typeof value === 'function' && !isClass(value),
 );
+export const anInjectList = is.rule(
+  'a list of names, classes, symbols or { token, optional } objects',
+  (value) => Array.isArray(value) && value.every(mayBeInjection),
+);
+
+/** `undefined` passes, for the graph check to report with the parameter that it stands for. */
+function mayBeInjection(entry: unknown): boolean {
+  const token = is.anObject.accepts(entry) ? (entry as { token?: unknown }).token : entry;
+  return isToken(token) || (token === undefined && (entry === token || 'token' in Object(entry)));
+}
 
 const RULES = {
   name: is.aName,
@@ -38,7 +49,7 @@ const RULES = {
   useValue: is.anything,
   useFactory: aFactory,
   useExisting: is.aToken,
-  inject: is.aList,
+  inject: anInjectList,
   scope: aLifetime,
   multi: is.aBoolean,
   eager: is.aBoolean,
@@ -55,7 +66,7 @@ export function toProviderSpec(subject: string, props: object): ProviderSpec {
   if (first === undefined) {
     throw mistake(
       `${subject} has no name and no token, so nothing can ask for it.`,
-      'Give it name="…".',
+      'Give it a name, such as name="users", or a token.',
     );
   }
   return {
@@ -113,5 +124,6 @@ function lifetimeOf({ scope, useClass, useExisting }: Definition): Lifetime {
 }
 
 function mistake(summary: string, fix: string): TagliatelleError {
-  return new TagliatelleError(is.invalidProp(summary, fix));
+  const sentence = summary.replace(/^entry/, 'Entry');
+  return new TagliatelleError(is.invalidProp(sentence, fix));
 }

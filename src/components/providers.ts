@@ -4,7 +4,7 @@ import { describeValue } from '../errors/describe-value';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { TagliatelleElement } from '../jsx/element';
 import * as is from './prop-rules';
-import { aFactory, toProviderSpec } from './provider-definition';
+import { aFactory, anInjectList, toProviderSpec } from './provider-definition';
 import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
 import type { ListEntry, ProviderOptions, Source } from './provider-props';
 import { treeTag, type Tag, type WithChildren } from './tree-tag';
@@ -82,7 +82,7 @@ type ExpectedDatabase<Name extends string> = Expected<
 const DATABASE_RULES = {
   provider: is.required(aFactory),
   name: is.aName,
-  inject: is.aList,
+  inject: anInjectList,
   dispose: is.aFunction,
 };
 
@@ -95,7 +95,10 @@ export const DB = treeTag<DatabaseTag>({
     const name = props.name as string | undefined;
     const names = name === undefined ? { name: 'db' } : { name: `dbs.${name}`, token: 'db' };
     const spec = toProviderSpec('<DB>', { ...names, useFactory, inject, dispose });
-    return [{ kind: 'providers', providers: [spec], isDatabase: true }, name];
+    return [
+      { kind: 'providers', providers: [{ ...spec, hasFixedLifetime: true }], isDatabase: true },
+      name,
+    ];
   },
 });
 

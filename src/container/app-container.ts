@@ -26,6 +26,7 @@ export class AppContainer extends Owner {
   private readonly containers = new Map<ProviderScope, DependencyContainer>();
   private readonly values = new Set<unknown>();
   private starting: Promise<unknown> = Promise.resolve();
+  private hasStarted = false;
 
   constructor(
     readonly graph: Graph,
@@ -80,6 +81,7 @@ export class AppContainer extends Owner {
     }
     this.starting = Promise.allSettled(ready.values());
     await Promise.all(ready.values());
+    this.hasStarted = true;
   }
 
   /** Resolves when nothing is still being made, so that a failed start can close all it opened. */
@@ -114,10 +116,10 @@ export class AppContainer extends Owner {
     });
   }
 
-  override adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
-    const needsInit = super.adopt(binding, value, dependencies);
-    this.values.add(value);
-    return needsInit;
+  override adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): void {
+    super.adopt(binding, value, dependencies);
+    // A plugin may ask for a transient or a list in every request, and those must not pile up.
+    if (!this.hasStarted) this.values.add(value);
   }
 
   contextual(binding: Binding): unknown {

@@ -11,6 +11,8 @@ export interface Binding {
   needsRequest: boolean;
   /** Whether making it must be awaited. */
   awaited: boolean;
+  /** Whether it gets a `multi` list that holds transients, whose items no owner keeps a note of. */
+  takesList: boolean;
   /** A singleton's value, once the container has started. */
   instance: unknown;
 }
@@ -32,6 +34,7 @@ export function createBinding(spec: ProviderSpec, scope: ProviderScope): Binding
     dependencies: [],
     needsRequest: false,
     awaited: false,
+    takesList: false,
     instance: undefined,
   };
 }

@@ -11,6 +11,8 @@ const OPTIONAL = Symbol('optional');
  * `scope` applies wherever a tag provides the class without one.
  */
 export function Injectable(options: { scope?: Lifetime } = {}): (target: object) => void {
+  // Used bare, it would replace the class with the decorator.
+  if (typeof options === 'function') throw new TypeError('Write @Injectable() with its brackets.');
   return (target) => {
     if (options.scope !== undefined) Reflect.defineMetadata(LIFETIME, options.scope, target);
   };

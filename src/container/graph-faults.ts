@@ -40,13 +40,16 @@ export function cycle(loop: Binding[]): Fault {
     code: 'TAG_CYCLE',
     summary: `${first.spec.label} depends on itself.`,
     details: [[...loop, first].map(({ spec }) => spec.label).join(' -> ')],
-    fix: 'Break the loop: move what they share into a provider of its own.',
+    fix:
+      loop.length > 1
+        ? 'Break the loop: move what they share into a provider of its own.'
+        : 'To wrap another provider of the same token, put that one in a tag above.',
     place: first.scope.place,
   };
 }
 
 export function scopeMismatch(singleton: Binding): Fault {
-  const { label } = singleton.spec;
+  const { label, hasFixedLifetime } = singleton.spec;
   const chain = chainToRequest(singleton);
   const last = chain.at(-1) as Binding;
   const origin = last.spec.source.kind === 'input' ? ` (from ${last.scope.place.label})` : '';
@@ -54,7 +57,9 @@ export function scopeMismatch(singleton: Binding): Fault {
     code: 'TAG_SCOPE_MISMATCH',
     summary: `${label} is a singleton, but it depends on a request-scoped value.`,
     details: [chain.map(({ spec }) => spec.label).join(' -> ') + origin],
-    fix: `Give ${label} scope="request", or read the value with currentProps() beneath <RequestContext>.`,
+    fix: hasFixedLifetime
+      ? 'This tag opens once for the whole app. To choose for each request, use <Provider scope="request">.'
+      : `Give ${label} scope="request", or read the value with currentProps() beneath <RequestContext>.`,
     place: singleton.scope.place,
   };
 }
@@ -68,7 +73,9 @@ export function missingToken(
   const visible = [...visibleTokens(table)];
   const namesake = visible.find((other) => tokenName(other) === tokenName(token));
   const similar = nearMiss(tokenName(token), visible.map(tokenName));
-  const meant = visible.find((other) => tokenName(other) === similar);
+  const meant = visible.find(
+    (other) => other === `dbs.${tokenName(token)}` || tokenName(other) === similar,
+  );
   const elsewhere = [...everything].flatMap(({ byToken }) => byToken.get(token) ?? []);
 
   const details = elsewhere
@@ -79,12 +86,18 @@ export function missingToken(
   } else if ((namesake ?? meant) !== undefined) {
     details.push(`Did you mean ${describeToken((namesake ?? meant) as Token)}?`);
   }
-  return { details, fix: elsewhere.length > 0 ? 'Move that tag above this one.' : howToAdd(token) };
+  const move = 'Move that tag above this one, or provide it here as well.';
+  return { details, fix: elsewhere.length > 0 ? move : howToAdd(token) };
 }
 
 function howToAdd(token: Token): string {
-  if (typeof token === 'function') return `Add <Provider useClass={${token.name}}> above it.`;
+  if (typeof token === 'function') {
+    const name = tokenName(token);
+    return `Add <Provider useClass={${name}}> above it, or for an abstract class <Provider token={${name}} useClass={…}>.`;
+  }
   if (typeof token === 'symbol') return 'Add a <Provider token={…}> for it above.';
+  if (token === 'db' || token === 'dbs') return 'Add <DB provider={…}> above it.';
+  if (token.startsWith('dbs.')) return `Add <DB name="${token.slice(4)}" provider={…}> above it.`;
   if (REQUEST_PROPS.includes(token)) {
     return `"${token}" is a prop, not a token. Inject "request" in request scope, and read it there.`;
   }
@@ -121,7 +134,7 @@ const UNKNOWN: Record<UnknownReason, [why: string, fix: string]> = {
     'Break the import cycle, or inject it by name.',
   ],
   'not-listed': [
-    'The inject list has no entry for it.',
+    'Its tag has no inject list, or one that is too short.',
     'List a token for each parameter in inject={[…]}. To pass nothing at all, write inject={[]}.',
   ],
   transform: [

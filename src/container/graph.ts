@@ -72,7 +72,7 @@ export class Graph {
   ): Binding | undefined {
     let holder = tableWith(table, token);
     // A provider that asks for its own token wraps the one above it.
-    if (holder?.byToken.get(token) === consumer) {
+    if (holder === table && isOwnToken(consumer, token, table)) {
       holder = tableWith(table.parent, token) ?? (optional ? undefined : holder);
     }
     if (holder?.ambiguous.has(token)) this.faults.push(report.ambiguousToken(token, consumer));
@@ -122,6 +122,16 @@ export class Graph {
     binding.awaited =
       startsAsynchronously(spec) ||
       dependencies.some((other) => other?.awaited && other.spec.lifetime === 'transient');
+    binding.takesList = dependencies.some(holdsTransients);
     return binding;
   }
+}
+
+function isOwnToken(binding: Binding, token: Token, table: ScopeTable): boolean {
+  return table.byToken.get(token) === binding || binding.spec.tokens.includes(token);
+}
+
+function holdsTransients(list: Binding | undefined): boolean {
+  if (list?.spec.source.kind !== 'collection') return false;
+  return list.dependencies.some((item) => item?.spec.lifetime === 'transient');
 }

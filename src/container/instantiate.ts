@@ -29,7 +29,9 @@ export function make(binding: Binding, owner: Owner): unknown {
     owner.adoptLate(binding, value, values);
     throw cannotWait(binding, 'Its factory');
   }
-  if (owner.adopt(binding, value, values)) {
+  const needsInit = owner.needsInit(binding, value, values);
+  owner.adopt(binding, value, values);
+  if (needsInit) {
     const started = (value as Initialisable).onInit();
     if (isThenable(started)) {
       owner.waitFor(binding, started);
@@ -52,7 +54,12 @@ export async function makeAsync(binding: Binding, owner: Owner): Promise<{ value
 
   let value = construct(binding, values);
   if (binding.spec.source.kind === 'factory' && isThenable(value)) value = await value;
-  if (owner.adopt(binding, value, values)) await (value as Initialisable).onInit();
+  try {
+    if (owner.needsInit(binding, value, values)) await (value as Initialisable).onInit();
+  } finally {
+    // Only now, or a start-up that gives up waiting would dispose it before it has opened.
+    owner.adopt(binding, value, values);
+  }
   return { value };
 }
 

@@ -32,10 +32,14 @@ export abstract class Owner {
   /** Called when the first thing that needs disposing is made. */
   protected onFirstDuty(): void {}
 
-  /** Takes charge of a value that was just made. Says whether its `onInit` should be called. */
-  adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
+  /** Takes charge of a value that was just made. */
+  adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): void {
     const dispose = this.disposerOf(binding, value, dependencies);
     if (dispose) this.addDuty(binding, dispose);
+  }
+
+  /** Whether a value that is not adopted yet has an `onInit` for us to call. */
+  needsInit(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
     return (
       typeof (value as Methods | undefined)?.onInit === 'function' &&
       this.owns(binding, value, dependencies)
@@ -93,9 +97,8 @@ export abstract class Owner {
 
   private owns(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
     const { kind } = binding.spec.source;
-    return (
-      kind === 'class' ||
-      (kind === 'factory' && !dependencies.includes(value) && !this.knows(value))
-    );
+    if (kind !== 'factory') return kind === 'class';
+    const given = binding.takesList ? dependencies.flat() : dependencies;
+    return !given.includes(value) && !this.knows(value);
   }
 }

@@ -52,7 +52,7 @@ export function parametersOf(source: ProviderSource): Parameter[] {
 /** An empty list is the way to say that a function with optional parameters takes nothing. */
 function fromList(inject: readonly Injection[] | undefined, arity: number): Parameter[] {
   if (inject?.length === 0) return [];
-  const parameters = (inject ?? []).map(fromInjection);
+  const parameters = Array.from(inject ?? [], fromInjection);
   while (parameters.length < arity) parameters.push({ kind: 'unknown', reason: 'not-listed' });
   return parameters;
 }

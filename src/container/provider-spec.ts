@@ -29,6 +29,8 @@ export interface ProviderSpec {
   implicitToken?: Token;
   lifetime: Lifetime;
   source: ProviderSource;
+  /** Its tag has no `scope` prop, so no message may suggest one. */
+  hasFixedLifetime?: boolean;
   multi?: boolean;
   eager?: boolean;
   dispose?: (value: never) => unknown;

@@ -36,6 +36,7 @@ export type ValueOf<Key, Otherwise = any> = Key extends keyof Provided
 /** Gives the value of a token. */
 export interface Resolve<Options extends unknown[] = []> {
   <Name extends keyof Provided>(name: Name, ...options: Options): Provided[Name];
+  <Name extends `dbs.${string}`>(name: Name, ...options: Options): ValueOf<Name, Loose>;
   <T = Loose>(token: Token<T>, ...options: Options): T;
 }
 

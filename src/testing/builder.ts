@@ -2,7 +2,7 @@
 import { inspect } from '../app/inspect';
 import { start } from '../app/start';
 import * as is from '../components/prop-rules';
-import { aClass, aFactory } from '../components/provider-definition';
+import { aClass, aFactory, anInjectList } from '../components/provider-definition';
 import { checkServerOptions } from '../components/server';
 import type { Injection } from '../container/provider-spec';
 import type { Class, Token, ValueOf } from '../container/token';
@@ -11,6 +11,7 @@ import type { HandlerProps, Next, PropsOf } from '../http/handler-props';
 import type { InterceptorFunction, MiddlewareFunction } from '../http/handler-props';
 import type { TagliatelleNode } from '../jsx/element';
 import type { ServerOptions } from '../plan/server-options';
+import { METHOD, unfinished } from './override-faults';
 import { Overrides, type Override, type Replacement } from './overrides';
 import { toTestApp, type TestApp } from './test-app';
 
@@ -42,11 +43,11 @@ type LayerFunction<Target> = Target extends string
 type LayerInstance = { use: AnyFunction } | { intercept: AnyFunction };
 
 /** Says what takes the place of an overridden provider or layer. */
-interface Replacer<Value, Made = Value> {
+interface Replacer<Value, Instance = Value> {
   useValue(value: Value): TestAppBuilder;
-  useClass(useClass: Class<Made>, inject?: readonly Injection[]): TestAppBuilder;
+  useClass(useClass: Class<Instance>, inject?: readonly Injection[]): TestAppBuilder;
   useFactory(
-    factory: (...dependencies: any[]) => Made | Promise<Made>,
+    factory: (...dependencies: any[]) => Value | Promise<Value>,
     inject?: readonly Injection[],
   ): TestAppBuilder;
 }
@@ -72,7 +73,7 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
   let mocker: ((token: Token) => unknown) | undefined;
 
   const replacer = (of: Override['of'], target: Token): Replacer<any> => {
-    const subject = of === 'provider' ? 'overrideProvider()' : 'overrideMiddleware()';
+    const subject = `${METHOD[of]}()`;
     is.checkProps(subject, { target }, { target: is.required(is.aToken) });
     const override: Partial<Override> = { of, target };
     list.push(override as Override);
@@ -92,11 +93,13 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
     overrideProvider: (target) => replacer('provider', target as Token),
     overrideMiddleware: (target) => replacer('middleware', target as Token),
     useMocker(supply) {
+      is.checkProps('useMocker()', { mocker: supply }, { mocker: is.required(is.aFunction) });
       mocker = supply;
       return builder;
     },
     async compile() {
-      if (list.some(({ replacement }) => !replacement)) throw unfinished();
+      const open = list.find(({ replacement }) => !replacement);
+      if (open) throw new TagliatelleError(unfinished(open.of, open.target));
       const overrides = new Overrides(list);
       const inspection = await inspect(app, {
         server: checkServerOptions(server),
@@ -104,8 +107,9 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
         rewrite: (declaration) => overrides.rewrite(declaration),
         mocker,
       });
+      inspection.faults.unshift(...overrides.faults);
       // In a tree that could not be read in full, an override may only seem to match nothing.
-      if (inspection.plan.faults.length === 0) inspection.faults.unshift(...overrides.faults());
+      if (inspection.plan.faults.length === 0) inspection.faults.unshift(...overrides.unmatched());
       return toTestApp(await start(inspection, { quiet: true }));
     },
   };
@@ -114,14 +118,6 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
 
 const RULES = {
   value: {},
-  class: { useClass: is.required(aClass), inject: is.aList },
-  factory: { useFactory: is.required(aFactory), inject: is.aList },
+  class: { useClass: is.required(aClass), inject: anInjectList },
+  factory: { useFactory: is.required(aFactory), inject: anInjectList },
 };
-
-function unfinished(): TagliatelleError {
-  return new TagliatelleError({
-    code: 'TAG_INVALID_OVERRIDE',
-    summary: 'An override does not say what takes the place of its target.',
-    fix: 'Follow it with .useValue(), .useClass() or .useFactory().',
-  });
-}

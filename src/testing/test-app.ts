@@ -39,10 +39,11 @@ export function toTestApp({ fastify, runtime }: StartedApp): TestApp {
 function onlyScope(token: Token, { container, plan }: Runtime): ProviderScope {
   const holders = [...container.graph.tables].filter(([, table]) => table.byToken.has(token));
   const scopes = holders.map(([scope]) => scope);
-  // A list of `multi` providers holds those above it, and so does `dbs`.
-  const accumulates = holders.every(
-    ([, { byToken }]) => token === 'dbs' || byToken.get(token)?.spec.source.kind === 'collection',
-  );
+  // A list of `multi` providers holds those above it, and so does `dbs`. A `log` takes over.
+  const accumulates =
+    token === 'dbs' ||
+    token === 'log' ||
+    holders.every(([, { byToken }]) => byToken.get(token)?.spec.source.kind === 'collection');
   const deepest = scopes.at(-1);
   if (!deepest) return plan.scopes.at(-1) as ProviderScope;
   if (scopes.length === 1 || (accumulates && scopes.every((scope) => isAbove(scope, deepest))))
