@@ -26,18 +26,18 @@ export function forClient(error: GraphQLError, context: MercuriusContext): Graph
   const isDeliberate = cause ? isGraphQLFailure(cause) : error.path === undefined;
   if (isDeliberate && !quotesResult(error)) return error;
 
-  const { status, body } = toPublicError(cause);
+  const { status, message, details } = toPublicError(cause);
   const { nodes, path, locations } = error;
   if (status >= 500) {
     const log = propsIn(context)?.log ?? context.app.log;
     log.error({ err: cause ?? error, path }, error.message.split('\n', 1)[0]);
   }
-  const extensions = { status, ...(body.details !== undefined && { details: body.details }) };
+  const extensions = { status, ...(details !== undefined && { details }) };
   // With no data to send, mercurius answers with this status.
   const statusCode = status === 500 ? undefined : status;
-  const originalError = Object.assign(new Error(body.error, { cause }), { statusCode });
+  const originalError = Object.assign(new Error(message, { cause }), { statusCode });
   const { GraphQLError } = loadGraphQL();
-  const shown = new GraphQLError(body.error, { nodes, path, extensions, originalError });
+  const shown = new GraphQLError(message, { nodes, path, extensions, originalError });
   return Object.assign(shown, { locations });
 }
 

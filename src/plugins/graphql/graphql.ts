@@ -6,10 +6,11 @@ import type { Tag } from '../../components/tree-tag';
 import type { Fault } from '../../errors/fault';
 import { propsFor } from '../../http/plugins/run-plugin';
 import { isPlainObject } from '../../http/props';
-import type { PluginNode } from '../../plan/plan';
+import type { IntegrationContext, PluginNode } from '../../plan/plan';
 import { joinUrl } from '../../plan/url';
+import { claimPaths } from '../endpoints';
 import { missingPeers } from '../peers';
-import { acceptSockets, listenForUpgrades } from '../websocket/sockets/accept-sockets';
+import { acceptSockets, listenForUpgrades } from '../sockets/accept-sockets';
 import { createContext, type GraphQLContext } from './context';
 import { handleErrors, hidingErrors, loadGraphQL, loadMercurius } from './errors';
 import { coverSocketOperations } from './subscriptions';
@@ -46,11 +47,11 @@ export const GraphQL = defineIntegration<GraphQLProps>({
   name: 'GraphQL',
   role: 'endpoint',
 
-  check(props) {
+  check(props, context) {
     is.checkProps('<GraphQL>', props, RULES, { open: true });
     const peers = ['mercurius', 'graphql', ...(props.subscription ? ['@fastify/websocket'] : [])];
     const missing = missingPeers('GraphQL', peers);
-    return missing.length > 0 ? missing : schemaFaults(props);
+    return [...(missing.length > 0 ? missing : schemaFaults(props)), ...urlFaults(props, context)];
   },
 
   prepare(root, { subscription }, { plan }) {
@@ -104,6 +105,18 @@ function copyResolvers(resolvers: object): object {
       isPlainObject(fields) ? { ...fields } : fields,
     ]),
   );
+}
+
+function urlFaults(props: GraphQLProps, context: IntegrationContext): Fault[] {
+  const { prefix = '', path = '/graphql', graphiql = props.ide } = props;
+  // Routes with constraints may share a URL.
+  if (props.routes === false || props.additionalRouteOptions?.constraints) return [];
+  const endpoint = joinUrl(prefix, path);
+  const hasPage = typeof graphiql === 'object' ? graphiql.enabled !== false : graphiql;
+  return [
+    ...claimPaths(context, hasPage ? [endpoint, joinUrl(prefix, 'graphiql')] : [endpoint]),
+    ...claimPaths(context, [endpoint], 'POST'),
+  ].slice(0, 1);
 }
 
 function schemaFaults({ schema }: GraphQLProps): Fault[] {

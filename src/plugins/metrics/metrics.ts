@@ -5,6 +5,7 @@ import type { WithChildren } from '../../components/tree-tag';
 import { isToken, type Token } from '../../container/token';
 import type { PluginNode } from '../../plan/plan';
 import { joinUrl } from '../../plan/url';
+import { claimPaths } from '../endpoints';
 import { missingPeers } from '../peers';
 import { observeRequests } from './observe';
 import { MetricSet, type RegistryOptions } from './registry';
@@ -63,9 +64,9 @@ export const Metrics = defineIntegration<MetricsProps>({
   name: 'Metrics',
   isolated: true,
 
-  check(props) {
+  check(props, context) {
     is.checkProps('<Metrics>', props, RULES);
-    return missingPeers('Metrics', ['prom-client']);
+    return [...missingPeers('Metrics', ['prom-client']), ...claimPaths(context, [pathOf(props)])];
   },
 
   prepare(root, props, context) {

@@ -3,6 +3,7 @@ import { whenEnded } from '../../http/response/response-end';
 import { siteIn } from '../../http/sites';
 import { isKind, isWithin } from '../../plan/nodes';
 import type { IntegrationContext } from '../../plan/plan';
+import { writtenUrl } from '../endpoints';
 
 export type Labels = Record<'method' | 'route' | 'status_code', string>;
 
@@ -54,6 +55,6 @@ function routeLabeller({ plan, node: tag }: IntegrationContext) {
     if (request.is404 || !node) return isObserved || seesUnmatched ? UNMATCHED : undefined;
     const isScrape = node === tag && status === 200;
     if (!isObserved || isScrape) return undefined;
-    return isKind(node, 'route') ? node.url || '/' : url;
+    return isKind(node, 'route') ? node.url : writtenUrl(node, url as string);
   };
 }

@@ -33,11 +33,14 @@ export async function servePage(
 
 /** The plugin's absolute links know nothing of the prefix above it, its parameters, or a proxy. */
 function linkRelatively(absolute: string): onSendHookHandler {
-  return (request, _reply, payload, done) => {
-    if (typeof payload !== 'string' || !payload.includes(absolute)) return done(null, payload);
+  return (request, reply, payload, done) => {
+    const isPage = String(reply.getHeader('content-type')).startsWith('text/html');
+    if (!isPage || typeof payload !== 'string') return done(null, payload);
     const last = request.url.replace(/\?.*/s, '').split('/').at(-1) as string;
     const folder = last && `${last.replace(/["&<>]/g, encodeURIComponent)}/`;
-    done(null, payload.split(absolute).join(`./${folder}static`));
+    // The plugin links to "./static" if the URL ends in a slash, even one in the query string.
+    const pieces = payload.split('"./static').flatMap((piece) => piece.split(`"${absolute}`));
+    done(null, pieces.join(`"./${folder}static`));
   };
 }
 

@@ -2,6 +2,7 @@ import { defineIntegration } from '../../components/plugin';
 import * as is from '../../components/prop-rules';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { PluginNode } from '../../plan/plan';
+import { claimPaths } from '../endpoints';
 import { missingPeers } from '../peers';
 import { startDocument, type ReadDocument } from './document';
 import { pathOf, type SwaggerProps } from './options';
@@ -29,9 +30,13 @@ export const Swagger = defineIntegration<SwaggerProps>({
   name: 'Swagger',
   isolated: true,
 
-  check(props) {
+  check(props, context) {
     is.checkProps('<Swagger>', props, RULES, { open: true });
-    return missingPeers('Swagger', ['@fastify/swagger', '@fastify/swagger-ui']);
+    const paths = ['', '/json', '/yaml'].map((rest) => pathOf(props) + rest);
+    return [
+      ...missingPeers('Swagger', ['@fastify/swagger', '@fastify/swagger-ui']),
+      ...claimPaths(context, paths),
+    ];
   },
 
   async prepare(root, props, { node }) {

@@ -3,18 +3,17 @@ import type { FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastif
 import { defineIntegration } from '../../components/plugin';
 import * as is from '../../components/prop-rules';
 import type { Tag } from '../../components/tree-tag';
-import type { Fault } from '../../errors/fault';
 import { HttpError } from '../../errors/http-error';
 import { renameParams } from '../../http/entry';
 import type { Exchange } from '../../http/exchange';
 import type { HandlerProps } from '../../http/handler-props';
 import { exchangeIn } from '../../http/open-exchange';
 import { propsFor } from '../../http/plugins/run-plugin';
-import type { PluginNode } from '../../plan/plan';
-import { joinUrl, routerPattern, urlMistake, type RouterPattern } from '../../plan/url';
+import { joinUrl, routerPattern, type RouterPattern } from '../../plan/url';
+import { claimPaths } from '../endpoints';
 import { missingPeers } from '../peers';
 import { guardListeners, withEarlyMessages } from './listeners';
-import { acceptSockets, closeForError, listenForUpgrades } from './sockets/accept-sockets';
+import { acceptSockets, closeForError, listenForUpgrades } from '../sockets/accept-sockets';
 
 /** What a socket's handler receives: the request's props, and the open `socket`. */
 export type SocketProps<Params = Record<string, string>, Extra = unknown> = HandlerProps<Params> & {
@@ -47,11 +46,11 @@ export const WS: Tag<WSProps> = defineIntegration<WSProps>({
   role: 'endpoint',
   label: ({ path }) => (typeof path === 'string' ? path : undefined),
 
-  check(props, { node }) {
+  check(props, context) {
     // A handler that a circular import left undefined must not turn into an echo.
     const handler = 'handler' in props ? is.required(is.aFunction) : is.aFunction;
     is.checkProps('<WS>', props, { ...RULES, handler });
-    return [...missingPeers('WS', ['@fastify/websocket']), ...pathFaults(node, props.path)];
+    return [...missingPeers('WS', ['@fastify/websocket']), ...claimPaths(context, [props.path])];
   },
 
   prepare: (root, _props, { plan }) => listenForUpgrades(root, plan),
@@ -75,12 +74,6 @@ export const WS: Tag<WSProps> = defineIntegration<WSProps>({
     for (const url of pattern.urls) fastify.get(url, route, upgradeRequired);
   },
 });
-
-function pathFaults(node: PluginNode, path: string): Fault[] {
-  const url = joinUrl(node.url, path);
-  const fix = urlMistake(url);
-  return fix ? [{ code: 'TAG_INVALID_ROUTE', summary: `${url} cannot be a route.`, fix }] : [];
-}
 
 /** Before any guard runs, so that guards see each parameter under the name that the user wrote. */
 function paramsHook({ renames, requiredRest }: RouterPattern): preParsingHookHandler {

@@ -3,11 +3,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type fastifyWebsocket from '@fastify/websocket';
 import type { WebSocket, WebsocketPluginOptions } from '@fastify/websocket';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Exchange } from '../../../http/exchange';
-import { exchangeIn } from '../../../http/open-exchange';
-import type { IntegrationContext, Plan } from '../../../plan/plan';
-import { DEFAULTS } from '../../../plan/server-options';
-import { loadPeer } from '../../peers';
+import type { Exchange } from '../../http/exchange';
+import { exchangeIn } from '../../http/open-exchange';
+import type { IntegrationContext, Plan } from '../../plan/plan';
+import { DEFAULTS } from '../../plan/server-options';
+import { loadPeer } from '../peers';
 import { Switchboard } from './switchboard';
 
 const GOING_AWAY = 1001;
