@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { ListFile } from '@fastify/static';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
 import type { IntegrationContext } from '../../plan/plan';
 import { joinUrl, routerPattern } from '../../plan/url';
 import { createFileServer, onMiss, type FileServer, type PluginOptions } from './file-server';
@@ -29,10 +29,12 @@ export async function serveFiles(
   };
   scope.addHook('onRoute', (route) => {
     const handler = route.handler as Handler;
-    route.handler = (request, reply) => {
+    route.handler = async (request, reply) => {
       onMiss(reply, () => fallBack(request, reply));
       dropImpossibleFormat(request, props.list);
-      return handler(request, reply);
+      await handler(request, reply);
+      // Or Fastify would send an empty body while the fallback is still at work.
+      return reply;
     };
   });
 
@@ -50,13 +52,13 @@ function withoutSlashTwins(scope: FastifyInstance): FastifyInstance {
   if (!scope.initialConfig.routerOptions?.ignoreTrailingSlash) return scope;
   const addRoute = scope.route.bind(scope);
   const seen = new Set<string>();
-  scope.route = (route) => {
-    const url = joinUrl(route.url ?? '');
-    if (route.url !== undefined && seen.has(url)) return scope;
-    if (route.url !== undefined) seen.add(url);
-    return addRoute(route) as FastifyInstance;
+  const route = (options: RouteOptions & { path?: string }): unknown => {
+    const url = joinUrl(options.path ?? options.url);
+    if (seen.has(url)) return scope;
+    seen.add(url);
+    return addRoute(options);
   };
-  return scope;
+  return Object.assign(scope, { route });
 }
 
 /** A cached page would name assets that the next release no longer has. */
