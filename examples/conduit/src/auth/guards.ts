@@ -1,0 +1,12 @@
+import { HttpError, type HandlerProps } from 'tagliatelle';
+
+/** Lets only a signed-in user through, and adds `user` to the props. */
+export function requireUser({ viewer }: HandlerProps) {
+  if (!viewer.user) throw new HttpError(401);
+  return { user: viewer.user };
+}
+
+/** Lets strangers through, but tells a client when its token is no good. */
+export function refuseBadToken({ viewer }: HandlerProps): void {
+  if (viewer.hasBadToken) throw new HttpError(401);
+}
