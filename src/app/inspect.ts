@@ -45,8 +45,9 @@ const LOSES_PROVIDERS: readonly string[] = ['TAG_INVALID_PROP', 'TAG_COVERS_NOTH
 
 function storeFaults(node: PlanNode, graph: Graph): Fault[] {
   if (!isKind(node, 'limiter') || node.declaration.store === undefined) return [];
-  const { store } = node.declaration;
+  const { store, isStoreOptional } = node.declaration;
   const table = graph.tableOf(node.ownScope);
+  if (isStoreOptional && !lookUp(table, store)) return [];
   const binding = lookUp(table, store) ?? graph.mock(store);
   const subject = `${node.label} keeps its counters in ${describeToken(store)}`;
   if (!binding) {

@@ -1,5 +1,6 @@
 import { format, parse } from '@lukeed/ms';
-import type { Token } from '../container/token';
+import type { Injection } from '../container/provider-spec';
+import { isToken } from '../container/token';
 import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import * as is from './prop-rules';
@@ -14,9 +15,12 @@ interface RateLimiterProps<Props> extends WithChildren {
   timeWindow?: number | string;
   /** Tells clients apart. The client's address is the default, and stands in for a missing key. */
   key?: (props: Props) => Key | Promise<Key>;
-  /** The token of an ioredis client that holds the counters, such as `"redis"`. */
-  store?: Token;
-  /** Names its counters in the store. By default they are named after its place in the tree. */
+  /**
+   * The token of an ioredis client that holds the counters, such as `"redis"`. With
+   * `{ token, optional: true }`, it counts in memory where no tag above provides that.
+   */
+  store?: Injection;
+  /** Names its counters in the store. Limiters with one name share them. */
   name?: string;
   /** Milliseconds to wait for the store. 250 by default. */
   storeTimeout?: number;
@@ -36,7 +40,10 @@ const RULES = {
     (value) => toMilliseconds(value) > 0,
   ),
   key: is.aFunction,
-  store: is.aToken,
+  store: is.rule(
+    'a name, a class, a symbol or { token, optional: true }',
+    (value) => isToken(value) || isToken((value as { token?: unknown } | null)?.token),
+  ),
   name: is.aName,
   // A timer fires at once when it is set for longer than this.
   storeTimeout: is.rule(
@@ -53,10 +60,12 @@ export const RateLimiter = treeTag<RateLimiterTag>({
   name: 'RateLimiter',
   declare(props) {
     const checked = is.checkProps<RateLimiterProps<never>>('<RateLimiter>', props, RULES);
-    const { max = 100, key, store, name, storeTimeout = 250, onStoreError = 'deny' } = checked;
+    const { max = 100, key, name, storeTimeout = 250, onStoreError = 'deny' } = checked;
     const timeWindow = toMilliseconds(checked.timeWindow ?? '1 minute');
+    const wanted = isToken(checked.store) ? { token: checked.store } : checked.store;
+    const storage = { store: wanted?.token, isStoreOptional: wanted?.optional === true };
     return [
-      { kind: 'limiter', max, timeWindow, key, store, name, storeTimeout, onStoreError },
+      { kind: 'limiter', max, timeWindow, key, name, ...storage, storeTimeout, onStoreError },
       name ?? `${max} per ${format(timeWindow)}`,
     ];
   },

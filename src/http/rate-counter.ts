@@ -4,7 +4,6 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { AppContainer } from '../container/app-container';
 import { describeToken } from '../container/token';
-import { pathOf } from '../errors/place';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import { isKind } from '../plan/nodes';
 import type { LimiterDeclaration, Plan, PlanNode } from '../plan/plan';
@@ -38,16 +37,20 @@ export async function createCounters(
   const twins = new Map<string, number>();
   for (const node of plan.nodes) {
     if (!isKind(node, 'limiter')) continue;
-    // Every process that runs this tree must arrive at the same name.
-    const path = pathOf(node);
-    twins.set(path, (twins.get(path) ?? 0) + 1);
-    const name = node.declaration.name ?? digest(`${path} ${twins.get(path)}`).slice(0, 12);
+    const name = node.declaration.name ?? defaultName(node, twins);
     const store = storeOf(node, container);
     const counter = await createCounter(fastify, node, name, store);
     const log = container.get(node.ownScope, 'log') as Logger;
     counters.set(node, store ? survivingOutages(counter, node, store, log) : counter);
   }
   return counters;
+}
+
+/** Every process must arrive at the same name, so the tree path, with its folders, will not do. */
+function defaultName({ url, declaration }: LimiterNode, twins: Map<string, number>): string {
+  const traits = `${url} ${declaration.max} ${declaration.timeWindow}`;
+  twins.set(traits, (twins.get(traits) ?? 0) + 1);
+  return digest(`${traits} ${twins.get(traits)}`).slice(0, 12);
 }
 
 async function createCounter(
@@ -100,9 +103,11 @@ function survivingOutages(
 }
 
 function storeOf(node: LimiterNode, container: AppContainer): StoreClient | undefined {
-  const { store } = node.declaration;
+  const { store, isStoreOptional } = node.declaration;
   if (store === undefined) return undefined;
+  if (isStoreOptional && !container.find(node.ownScope, store)) return undefined;
   const client = container.get(node.ownScope, store) as { defineCommand?: unknown } | undefined;
+  if (isStoreOptional && client === undefined) return undefined;
   if (typeof client?.defineCommand === 'function') return client as StoreClient;
   throw new TagliatelleError({
     code: 'TAG_INVALID_PROP',

@@ -1,8 +1,10 @@
+import { randomBytes } from 'node:crypto';
 import dns from 'node:dns';
 import { once } from 'node:events';
 import { connect as connectHttp2 } from 'node:http2';
 import { createServer, type AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { connect as connectTls } from 'node:tls';
 import { createPlugin, Get, Post, Provider, render, Server } from 'tagliatelle';
 import { listen, startApp, until } from '../support/apps';
 import { portOf, rawClient } from './raw-client';
@@ -175,6 +177,34 @@ describe('close()', () => {
 
     expect(await client.closed).toContain('held answer');
     expect(events).toEqual(IN_ORDER);
+  });
+
+  it('drains TLS connections, whether busy, silent or without a handshake', async () => {
+    // A pre-shared key needs no certificate.
+    const psk = randomBytes(32);
+    const tls = { ciphers: 'PSK-AES128-GCM-SHA256', maxVersion: 'TLSv1.2' } as const;
+    const https = { ...tls, pskCallback: () => psk };
+    const { app, events, release } = await heldApp({ options: { https } });
+    const port = Number(portOf(await listen(app)));
+    const secure = () =>
+      connectTls(port, '127.0.0.1', {
+        ...tls,
+        pskCallback: () => ({ psk, identity: 'test' }),
+        checkServerIdentity: () => undefined,
+      });
+    const [bare, silent, busy] = [await rawClient(port), secure(), secure()];
+    await once(silent, 'secureConnect');
+    silent.on('error', () => undefined).resume();
+    busy.write('GET /held HTTP/1.1\r\nHost: test\r\n\r\n');
+    await until(() => events.length);
+
+    const closing = app.close();
+    await until(() => bare.socket.closed && silent.closed);
+    release();
+
+    expect(String(await busy.toArray())).toContain('held answer');
+    await closing;
+    expect(app.logs).toEqual([]);
   });
 
   it('ends an HTTP/2 session after its request', async () => {

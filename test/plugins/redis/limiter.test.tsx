@@ -3,9 +3,11 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { Redis as Client } from 'ioredis';
-import { Get, Provider, RateLimiter, Server, type TagliatelleNode } from 'tagliatelle';
+import { Get, Provider, RateLimiter, Routes, Server, type TagliatelleNode } from 'tagliatelle';
 import { Redis, type RedisProps } from 'tagliatelle/redis';
+import { createTestApp } from 'tagliatelle/testing';
 import { startApp, startupError, until } from '../../support/apps';
+import { Project } from '../../support/packed';
 import { describeWithRedis, startRedis, type RedisServer } from '../../support/redis';
 
 type LimiterProps = Parameters<typeof RateLimiter>[0];
@@ -42,6 +44,20 @@ it('refuses a store that is not an ioredis client', async () => {
   expect(error.message).toContain('is not an ioredis client');
 });
 
+it('counts in memory when a test takes an optional store away', async () => {
+  const app = await createTestApp(
+    <Redis url={undefined}>
+      <Limit store={{ token: 'redis', optional: true }} max={1} children={route()} />
+    </Redis>,
+  )
+    .overrideProvider('redis')
+    .useValue(undefined)
+    .compile();
+
+  expect(await statuses(app.fastify, '/', '/')).toEqual([200, 429]);
+  await app.close();
+});
+
 describeWithRedis('<RateLimiter store>', () => {
   let redis: RedisServer;
   beforeEach(async () => (redis = await startRedis()));
@@ -74,6 +90,29 @@ describeWithRedis('<RateLimiter store>', () => {
 
     expect(await statuses(first, '/')).toEqual([200]);
     expect(await statuses(second, '/', '/')).toEqual([200, 429]);
+  });
+
+  it('shares a counter between copies of an app that lie in different folders', async () => {
+    const found = [];
+    for (const copy of [new Project(), new Project()]) {
+      copy.write({
+        '_config.js': 'module.exports = { __esModule: true, default: globalThis.SharedLimit };',
+        'index.js': "exports.GET = () => 'ok';",
+      });
+      Object.assign(globalThis, { SharedLimit: (props: object) => <Limit max={1} {...props} /> });
+      found.push(...(await statuses(await start(<Routes dir={copy.dir} />), '/')));
+      await copy.remove();
+    }
+
+    expect(found).toEqual([200, 429]);
+  });
+
+  it('uses an optional store where there is one, and memory where there is none', async () => {
+    const limiter = <Limit store={{ token: 'redis', optional: true }} max={1} children={route()} />;
+
+    expect(await statuses(await start(limiter), '/')).toEqual([200]);
+    expect(await statuses(await start(limiter), '/')).toEqual([429]);
+    expect(await statuses(await startApp(limiter), '/', '/')).toEqual([200, 429]);
   });
 
   it("stores a key's digest, and lets it expire", async () => {
