@@ -16,14 +16,14 @@ export function entryHook(table: RouteTable): onRequestHookHandler {
     const site = siteIn(request.routeOptions.config);
     const asked = preflightMethod(request);
     if (asked === undefined && !request.is404)
-      return enter(site as Site, request, reply, done as Done);
+      return enter(site ?? table.commonSite(), request, reply, done as Done);
 
     const routes = table.routesAt(request.url);
     const known =
       routes.find((route) => route.method === asked) ?? routes.find((route) => !route.isCatchAll);
     if (asked !== undefined) {
       const target = known?.site ?? table.commonSite();
-      const exchange = open(request.is404 ? target : (site as Site), request, reply);
+      const exchange = open(request.is404 ? target : (site ?? target), request, reply);
       return preflight(exchange, target, asked, routes, done as Done);
     }
     if (site && !known) return enter(site, request, reply, done as Done);

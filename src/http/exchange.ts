@@ -80,6 +80,8 @@ export class Exchange extends RequestScope {
   counted: Step[] | undefined = undefined;
   /** The deepest position that the request has reached. */
   vantage: Vantage | undefined = undefined;
+  /** In the `layer` phase, the depth of the layer whose code is running. */
+  layerDepth = 0;
   /** The input as it arrived, once validation has replaced it on the request. */
   unvalidated: Pick<FastifyRequest, 'params' | 'query' | 'body'> | undefined = undefined;
 

@@ -6,7 +6,7 @@ import { routerPattern, shapesOf, type RouterPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
 import { renameParams } from './entry';
 import type { Site } from './exchange';
-import { exchangeIn, openExchange } from './open-exchange';
+import { exchangeFor, exchangeIn, openExchange } from './open-exchange';
 import type { Props } from './props';
 import { compilerFor, invalidSchema } from './route-schemas';
 import type { RouteTable } from './route-table';
@@ -46,9 +46,7 @@ export class RouteMounter {
     const options: Omit<RouteOptions, 'url'> = {
       method,
       config: { [SITE]: site } as object,
-      handler(request, reply) {
-        proceed(exchangeIn(request) ?? openExchange(site, request, reply));
-      },
+      handler: handlerOf(site),
     };
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
@@ -89,6 +87,23 @@ export class RouteMounter {
     this.table.add(entry);
     if (answersHead) this.table.add({ ...entry, method: 'HEAD' });
   }
+}
+
+const ownHandlers = new WeakSet<object>();
+
+/** By its handler, because a plugin may copy the rest of a route's options for a route of its own. */
+export function isOwnRoute(route: RouteOptions): boolean {
+  return ownHandlers.has(route.handler);
+}
+
+function handlerOf(site: Site): RouteOptions['handler'] {
+  const handler = (request: FastifyRequest, reply: FastifyReply): void => {
+    const current = exchangeIn(request);
+    if (current === undefined) proceed(openExchange(site, request, reply));
+    else proceed(current.site === site ? current : exchangeFor(site, request, reply));
+  };
+  ownHandlers.add(handler);
+  return handler;
 }
 
 /** By now, the plugins above have added their shared schemas. */

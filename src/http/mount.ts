@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../errors/http-error';
-import { isKind } from '../plan/nodes';
-import type { PlanNode, PluginNode, RouteNode } from '../plan/plan';
+import { isKind, isSharedPlugin } from '../plan/nodes';
+import type { PlanNode, RouteNode } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
 import { routerPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
@@ -49,11 +49,8 @@ export async function mount(
     guardPluginHooks(root);
     for (const node of plugins) await preparePlugin(root, node, runtime);
   }
-  await new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table)).mountBeneath(
-    root,
-    plan.root,
-    plan.top,
-  );
+  const tree = new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table));
+  await tree.mountBeneath(root, plan.root, isKind(plan.top, 'plugin') ? undefined : plan.top);
   root.log = sites(plan.top).logger;
 
   setUnlessTaken(() =>
@@ -82,17 +79,18 @@ class TreeMounter {
   ) {}
 
   /** Mounts what is beneath `start` in `context`. The shared plugins of `owner` belong there too. */
-  async mountBeneath(context: FastifyInstance, start: PlanNode, owner: PlanNode): Promise<void> {
+  async mountBeneath(context: FastifyInstance, start: PlanNode, owner?: PlanNode): Promise<void> {
     const pending = [start];
     for (let node = pending.pop(); node; node = pending.pop()) {
       if (isKind(node, 'route')) {
         this.routes.mount(context, node, this.sites(node));
-      } else if (node !== owner && (isKind(node, 'plugin') || node.children.some(isShared))) {
+      } else if (node !== owner && (isKind(node, 'plugin') || node.children.some(isSharedPlugin))) {
         await this.mountInOwnContext(context, node);
       } else {
-        for (const plugin of node.children.filter(isShared))
+        for (const plugin of node.children.filter(isSharedPlugin))
           await setUpPlugin(context, plugin, this.sites);
-        for (const child of node.children.toReversed()) if (!isShared(child)) pending.push(child);
+        for (const child of node.children.toReversed())
+          if (!isSharedPlugin(child)) pending.push(child);
       }
     }
   }
@@ -108,11 +106,4 @@ class TreeMounter {
     };
     await parent.register(fill, { prefix });
   }
-}
-
-/** A plugin with no children applies to the scope that encloses it. */
-function isShared(node: PlanNode): node is PluginNode {
-  if (!isKind(node, 'plugin') || !node.selfClosing) return false;
-  const { isolated, role } = node.declaration.integration;
-  return !isolated && role === undefined;
 }

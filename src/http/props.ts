@@ -115,8 +115,11 @@ export function propsAt(exchange: Exchange, vantage: Vantage): Props {
 
 /** Copies a layer's result into the props of everything beneath `depth`. */
 export function addProps(exchange: Exchange, added: Props, depth: number): void {
-  for (const name of Object.keys(added)) {
-    if (!isProtected(name)) exchange.add(name, added[name], depth);
+  // V8 runs this form of the loop without making an array or looking a key up.
+  for (const name in added) {
+    if (Object.prototype.hasOwnProperty.call(added, name) && !isProtected(name)) {
+      exchange.add(name, added[name], depth);
+    }
   }
 }
 

@@ -1,6 +1,6 @@
 import type { ProviderScope } from '../container/provider-spec';
 import type { Origin } from '../jsx/origin';
-import type { Declaration, PlanNode } from './plan';
+import type { Declaration, PlanNode, PluginNode } from './plan';
 
 type OfKind<Kind> = Declaration & { kind: Kind };
 
@@ -60,7 +60,23 @@ export function descend(root: PlanNode): PlanNode[] {
   return nodes;
 }
 
-/** The tags above `node` that may refuse a request by the user's own rules, outermost first. */
+/** A plugin with no children applies to the scope that encloses it. */
+export function isSharedPlugin(node: PlanNode): node is PluginNode {
+  if (!isKind(node, 'plugin') || !node.selfClosing) return false;
+  const { isolated, role } = node.declaration.integration;
+  return !isolated && role === undefined;
+}
+
+/** The tags that cover `node` and may refuse a request by the user's own rules, outermost first. */
 export function guardsOf(node: PlanNode): PlanNode[] {
-  return ancestorsOf(node).filter((at) => isKind(at, 'middleware', 'interceptor', 'plugin'));
+  return ancestorsOf(node)
+    .flatMap((at) => [
+      at,
+      ...at.children.filter((child) => child !== node && isSharedPlugin(child)),
+    ])
+    .filter((at) =>
+      isKind(at, 'plugin')
+        ? !at.declaration.integration.neverRefuses
+        : isKind(at, 'middleware', 'interceptor'),
+    );
 }

@@ -41,6 +41,8 @@ export interface LimiterDeclaration {
   key: Callback | undefined;
   name: string | undefined;
   store: Token | undefined;
+  /** Where nothing provides the store, it counts in memory. */
+  isStoreOptional: boolean;
   storeTimeout: number;
   onStoreError: 'allow' | 'deny';
 }
@@ -130,6 +132,8 @@ export interface Integration<Props = object> {
   isolated?: boolean;
   /** An endpoint covers nothing, so it refuses children. A cover needs them, as `Middleware` does. */
   role?: 'endpoint' | 'cover';
+  /** It turns no request away, so it does not count as a guard. */
+  neverRefuses?: boolean;
   /** Finds mistakes before anything has started. It must open nothing. */
   check?(props: Props, context: IntegrationContext): Fault[] | void;
   /** Runs on the root before any plugin or route is mounted, for tags that observe the whole app. */

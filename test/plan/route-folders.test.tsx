@@ -2,7 +2,16 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
-import { createApp, h, Middleware, Routes, Server, TagliatelleError } from 'tagliatelle';
+import {
+  createApp,
+  createPlugin,
+  Group,
+  h,
+  Middleware,
+  Routes,
+  Server,
+  TagliatelleError,
+} from 'tagliatelle';
 import { startApp, startTree, startupError } from '../support/apps';
 import { folderWith } from '../support/route-folder';
 
@@ -288,6 +297,19 @@ describe('a mounted folder inside another', () => {
       expect(error.code).toBe('TAG_UNGUARDED_FOLDER');
       expect(error.message).toMatch(/secret\.js.*without Middleware\(deny\)/s);
     }
+  });
+
+  it('is refused when a plugin beside the inner one may be its guard', async () => {
+    const dir = folderWith(echoing('a.js', 'admin/secret.js'));
+    const BasicAuth = createPlugin('BasicAuth', () => undefined);
+    const inner = h(
+      Group,
+      { prefix: '/private' },
+      <BasicAuth />,
+      <Routes dir={path.join(dir, 'admin')} />,
+    );
+    const error = await startupError(h(Server, null, <Routes dir={dir} />, inner));
+    expect(error.message).toMatch(/TAG_UNGUARDED_FOLDER.*without BasicAuth/s);
   });
 
   it('is fine when the outer has the same guards, or does not serve it', async () => {

@@ -1,9 +1,10 @@
 import { types } from 'node:util';
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
 import type { Site } from '../exchange';
+import { isOwnRoute } from '../mount-route';
 import { exchangeIn } from '../open-exchange';
 import type { RouteTable } from '../route-table';
-import { SITE, siteIn } from '../sites';
+import { SITE } from '../sites';
 import { gate, wasRefused, type Hook } from './gate';
 import { gatesTo, stateOf } from './position';
 
@@ -23,7 +24,7 @@ export function hooksIn(option: unknown): Hook[] {
 /** Puts every route and not-found handler that a plugin adds behind the layers above the plugin. */
 export function guardPluginRoutes(root: FastifyInstance, table: RouteTable): void {
   root.addHook('onRoute', function (route) {
-    if (siteIn(route.config)) return;
+    if (isOwnRoute(route)) return;
     const { site } = stateOf(this).position;
     Object.assign(route, guarded(route, site, this));
     route.handler = holdingScope(route.handler as Handler) as RouteOptions['handler'];

@@ -15,7 +15,10 @@ export class Attempt implements Sink {
   private readonly statusBefore: number;
   private readonly headersBefore: Record<string, unknown>;
 
-  constructor(exchange: Exchange) {
+  constructor(
+    exchange: Exchange,
+    private readonly depth: number,
+  ) {
     this.outcome = new Promise((resolve, reject) => {
       this.resolve = resolve;
       this.reject = reject;
@@ -59,6 +62,7 @@ export class Attempt implements Sink {
 
   private finish(exchange: Exchange): void {
     this.settled = true;
+    exchange.layerDepth = this.depth;
     // After a plugin's error, that plugin may still be awaiting `reply`.
     if (!exchange.inErrorHandler) exchange.phase = 'layer';
     exchange.release();

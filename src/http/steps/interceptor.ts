@@ -27,9 +27,12 @@ export class InterceptorStep implements Step {
       try {
         this.prepare(exchange, extraProps, attempt, hasReturned);
       } catch (error) {
-        return Promise.reject(error as Error);
+        const refusal = Promise.reject(error as Error);
+        // A call that nobody awaits must not bring the process down.
+        refusal.catch(() => undefined);
+        return refusal;
       }
-      const started = (attempt = new Attempt(exchange));
+      const started = (attempt = new Attempt(exchange, this.layer.node.depth));
       walk(exchange, this.index + 1, started);
       return started.outcome;
     };

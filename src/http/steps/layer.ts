@@ -31,6 +31,7 @@ export class Layer {
   call(exchange: Exchange, second: unknown, third?: unknown): unknown {
     const { vantage, binding, use } = this;
     exchange.phase = 'layer';
+    exchange.layerDepth = vantage.depth;
     exchange.vantage = vantage;
     const props = propsAt(exchange, vantage);
     if (binding === null) return use(props, second, third);

@@ -390,3 +390,39 @@ it("reports a route that clashes with a plugin's", async () => {
   );
   expect([error.code, error.path]).toEqual(['TAG_DUPLICATE_ROUTE', 'Server > Get(/)']);
 });
+
+it("guards routes that a plugin makes from another route's options, or with its handler", async () => {
+  const routes = [];
+  const Collect = ({ children }) =>
+    h(
+      Plugin,
+      { setUp: (f) => f.addHook('onRoute', (route) => void routes.push({ ...route })) },
+      children,
+    );
+  const find = (url) => routes.find((route) => route.url === url && route.method === 'GET');
+  const app = await startApp(
+    <Collect>
+      <Get path="/public" handler={ok} />
+      <Middleware use={auth}>
+        <Get path="/private" handler={ok} />
+        <Plugin setUp={(f) => f.get('/copied-config', { config: find('/private').config }, ok)}>
+          {null}
+        </Plugin>
+        <Plugin setUp={(f) => f.get('/public-config', { config: find('/public').config }, ok)}>
+          {null}
+        </Plugin>
+      </Middleware>
+      <Plugin
+        setUp={(f) =>
+          f.get('/borrowed-handler', (request, reply) => find('/private').handler(request, reply))
+        }
+      >
+        {null}
+      </Plugin>
+    </Collect>,
+  );
+  for (const url of ['/copied-config', '/public-config', '/borrowed-handler']) {
+    expect((await app.inject(url)).statusCode).toBe(401);
+    expect((await app.inject({ url, headers: member })).body).toBe('ok');
+  }
+});
