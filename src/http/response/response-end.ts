@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import type { Socket } from 'node:net';
 import type { FastifyReply } from 'fastify';
 
@@ -13,9 +14,10 @@ export function whenEnded(reply: FastifyReply, listener: () => void): void {
 
   // A pipelined response has no socket until its turn, and hears nothing if that never comes.
   const waiting = waitersOn(reply.request.raw.socket);
-  const once = (): void => {
+  // Its events fire in the async context of the response before it, which is another request's.
+  const once: () => void = AsyncResource.bind(() => {
     if (waiting.delete(once)) listener();
-  };
+  });
   waiting.add(once);
   reply.raw.once('close', once);
 }
