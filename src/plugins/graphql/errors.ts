@@ -30,7 +30,7 @@ export function forClient(error: GraphQLError, context: MercuriusContext): Graph
   const { nodes, path, locations } = error;
   if (status >= 500) {
     const log = propsIn(context)?.log ?? context.app.log;
-    log.error({ err: cause ?? error, path }, error.message.split('\n', 1)[0]);
+    log.error({ err: cause?.stack ? cause : error, path }, error.message.split('\n', 1)[0]);
   }
   const extensions = { status, ...(details !== undefined && { details }) };
   // With no data to send, mercurius answers with this status.

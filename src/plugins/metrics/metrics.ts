@@ -63,6 +63,7 @@ const pathOf = ({ path = '/metrics' }: MetricsProps): string => joinUrl(path);
 export const Metrics = defineIntegration<MetricsProps>({
   name: 'Metrics',
   isolated: true,
+  neverRefuses: true,
 
   check(props, context) {
     is.checkProps('<Metrics>', props, RULES);

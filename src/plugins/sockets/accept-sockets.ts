@@ -36,8 +36,9 @@ export async function acceptSockets(
     if (!wsHandler) return;
     switchboards.get(plan)?.connect(route.url, listener);
     route.wsHandler = function (socket, request) {
-      open.add(socket.once('close', () => open.delete(socket)));
-      return holdingScope(socket, request, () => wsHandler.call(this, socket, request));
+      open.add(socket);
+      const closed = untilClosed(socket).then(() => open.delete(socket));
+      return holdingScope(request, closed, () => wsHandler.call(this, socket, request));
     };
   });
   closeRefusedConnections(context);
@@ -76,16 +77,26 @@ function closeRefusedConnections(context: FastifyInstance): void {
   };
 }
 
-/** Keeps the request's scope until the handler has settled and the socket's listeners have run. */
+/** Resolves after the `close` listeners. It is not one itself, for a handler may remove them all. */
+function untilClosed(socket: WebSocket): Promise<void> {
+  const emit = socket.emit.bind(socket);
+  return new Promise((resolve) => {
+    socket.emit = (event: string | symbol, ...args: unknown[]): boolean => {
+      if (event === 'close') setImmediate(resolve);
+      return emit(event, ...args);
+    };
+  });
+}
+
+/** Keeps the request's scope until the handler has settled and the socket has closed. */
 function holdingScope(
-  socket: WebSocket,
   request: FastifyRequest,
+  closed: Promise<unknown>,
   run: () => unknown,
 ): Promise<void> {
   const exchange = exchangeIn(request) as Exchange;
   exchange.reply.raw.statusCode = 101;
   exchange.hold();
-  const closed = new Promise((resolve) => socket.once('close', () => setImmediate(resolve)));
   const handled = (async () => void (await run()))();
   exchange.pluginWork = Promise.allSettled([closed, handled]).then(() => exchange.release());
   return handled;

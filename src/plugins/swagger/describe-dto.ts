@@ -25,7 +25,7 @@ export function describeDto(dto: DtoClass): JsonSchema {
 }
 
 function describeModel({ dto, fields }: DtoModel, refer: Refer): JsonSchema {
-  const defaults = new dto() as Record<string, unknown>;
+  const [defaults, again] = [new dto(), new dto()] as [JsonSchema, JsonSchema];
   const inputs = fields.filter(({ writable }) => writable);
   const required = inputs
     .filter((field) => defaults[field.property] === undefined && isRequired(field))
@@ -33,7 +33,10 @@ function describeModel({ dto, fields }: DtoModel, refer: Refer): JsonSchema {
   const properties = inputs.map((field) => {
     const schema = describeField(field, refer);
     const whole = isNullable(dto, field) ? orNull(schema) : schema;
-    return [field.key, { ...whole, default: asDefault(defaults[field.property]) }];
+    return [
+      field.key,
+      { ...whole, default: asDefault(defaults[field.property], again[field.property]) },
+    ];
   });
   return {
     type: 'object',
@@ -68,9 +71,11 @@ function orNull(schema: JsonSchema): JsonSchema {
   };
 }
 
-/** Only plain values: a date or an object is usually made afresh for each request. */
-function asDefault(value: unknown): unknown {
-  return ['string', 'number', 'boolean'].includes(typeof value) ? value : undefined;
+/** Not a value that is made afresh for each request, such as a date or a random id. */
+function asDefault(value: unknown, again: unknown): unknown {
+  return value === again && ['string', 'number', 'boolean'].includes(typeof value)
+    ? value
+    : undefined;
 }
 
 function describeField({ type, rules }: Field, refer: Refer): JsonSchema {

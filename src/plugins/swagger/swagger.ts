@@ -29,6 +29,7 @@ const documents = new WeakMap<PluginNode, ReadDocument>();
 export const Swagger = defineIntegration<SwaggerProps>({
   name: 'Swagger',
   isolated: true,
+  neverRefuses: true,
 
   check(props, context) {
     is.checkProps('<Swagger>', props, RULES, { open: true });

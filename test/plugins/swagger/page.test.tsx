@@ -62,7 +62,6 @@ describeInBrowser('in Chromium', () => {
       await page.getByPlaceholder('user-id').fill('42');
       await page.getByRole('button', { name: 'Execute' }).click();
       const answer = await page.locator('.live-responses-table .highlight-code').innerText();
-      if (process.env.SHOT) await page.screenshot({ path: process.env.SHOT, fullPage: true });
 
       expect(answer).toContain('"found": 42');
       expect(await page.title()).toBe('Shop');

@@ -158,6 +158,16 @@ describe('a request that is not for a socket', () => {
     raw.socket.destroy();
   });
 
+  test('is refused if it has more headers than Node keeps', async () => {
+    const { app, url } = await serve(tree);
+    const body = 'GET /rooms/new HTTP/1.1\r\nHost: localhost\r\n\r\n';
+    const more = `${'a:b\r\n'.repeat(1100)}Content-Length: ${body.length}\r\n\r\n`;
+    const raw = sendRaw(url, handshake('/unknown').slice(0, -2) + more + body);
+    await until(() => raw.socket.readableEnded);
+    expect(raw.text.match(/HTTP\/1.1 \d+/g)).toEqual(['HTTP/1.1 431']);
+    await untilNoConnections(app);
+  });
+
   test('gets 426 at the URL of a socket', async () => {
     const response = await (await startApp(tree)).inject('/rooms/1');
     expect([response.statusCode, response.headers.upgrade]).toEqual([426, 'websocket']);
@@ -254,6 +264,20 @@ describe('the request scope', () => {
     socket[end]();
     await until(() => events.includes('disposed'));
     expect([events, app.logs]).toEqual([expected, []]);
+  });
+
+  test('ends even if the handler removes every listener', async () => {
+    const dispose = jest.fn();
+    const { url } = await serve(
+      <Provider name="session" scope="request" useFactory={() => 's1'} dispose={dispose}>
+        <WS
+          path="/a"
+          handler={({ socket, session }) => socket.removeAllListeners().close(1000, session)}
+        />
+      </Provider>,
+    );
+    expect(await (await openSocket(`${url}/a`)).closed).toBe(1000);
+    await until(() => dispose.mock.calls.length === 1);
   });
 
   test('ends with the app, whose sockets are closed with 1001', async () => {
