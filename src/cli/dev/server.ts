@@ -1,0 +1,46 @@
+import type { AddressInfo } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+import { serve } from '../../app/render';
+import { faultsOf, TagliatelleError } from '../../errors/tagliatelle-error';
+import type { Fault } from '../../errors/fault';
+import { loadApp } from '../load/load-app';
+import { withThrower } from '../survey';
+import { exitWith, printFailure } from '../terminal';
+import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
+
+// This is the entry script of the process that `dev` starts for each run of the app.
+
+async function start(file: string, address: Address): Promise<FastifyInstance> {
+  const fastify = await serve(await loadApp(file), {
+    entryFile: file,
+    server: address,
+    onPlan: ({ nodes }) => report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) }),
+  });
+  const { port } = fastify.server.address() as AddressInfo;
+  report({ serving: { origin: fastify.listeningOrigin, port } });
+  return fastify;
+}
+
+function report(message: Report): void {
+  if (process.connected) process.send?.(message);
+}
+
+function fail(error: unknown): Promise<never> {
+  const isOurs = error instanceof TagliatelleError;
+  printFailure(
+    isOurs ? new TagliatelleError(faultsOf(error, {} as Fault).map(withThrower)) : error,
+  );
+  return exitWith(1);
+}
+
+const [file, address] = process.argv.splice(2) as [string, string];
+const started = start(file, JSON.parse(address) as Address).catch(fail);
+
+function stop(): void {
+  setTimeout(() => process.exit(1), CLOSE_TIMEOUT);
+  started.then((fastify) => fastify.close()).then(() => exitWith(0), fail);
+}
+
+// The channel also closes when the supervisor is killed, so this process never outlives it.
+process.on('disconnect', stop);
+if (!process.connected) stop();

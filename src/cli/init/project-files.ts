@@ -1,0 +1,56 @@
+import type { Manifest } from '../manifest';
+
+const TOOLS = ['@jest/globals', '@types/node', 'jest', 'ts-jest', 'typescript'];
+
+const SCRIPTS = {
+  dev: 'tagliatelle dev',
+  check: 'tagliatelle check',
+  test: 'jest',
+  // A route file that was deleted must not live on in dist.
+  build: `node -e "fs.rmSync('dist', { recursive: true, force: true })" && tsc`,
+  prestart: 'npm run build',
+  start: 'node --enable-source-maps dist/main.js',
+};
+
+const JEST = {
+  roots: ['<rootDir>/src', '<rootDir>/test'],
+  transform: { '\\.tsx?$': ['ts-jest', { tsconfig: '<rootDir>/test/tsconfig.json' }] },
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
+};
+
+// npm leaves .gitignore files out of a package, so the template cannot bring its own.
+const IGNORED = ['node_modules/', 'dist/', 'coverage/', '.env', '*.db', '*.db-*'];
+
+/** The files that the quickstart lacks, because the repository around it has them. */
+export function projectFiles(
+  folder: string,
+  tarball: string,
+  ours: Manifest,
+): Record<string, string> {
+  const atOurVersions = (names: string[]): object =>
+    Object.fromEntries(names.map((name) => [name, ours.devDependencies[name]]));
+  const manifest = {
+    name: packageName(folder, ours),
+    version: '0.1.0',
+    private: true,
+    type: 'commonjs',
+    engines: ours.engines,
+    scripts: SCRIPTS,
+    dependencies: { ...atOurVersions(['libsql']), [ours.name]: `file:${tarball}` },
+    devDependencies: atOurVersions(TOOLS),
+    allowScripts: ours.allowScripts,
+    jest: JEST,
+  };
+  return {
+    'package.json': `${JSON.stringify(manifest, null, 2)}\n`,
+    '.gitignore': `${IGNORED.join('\n')}\n`,
+  };
+}
+
+function packageName(folder: string, ours: Manifest): string {
+  const name = folder
+    .toLowerCase()
+    .match(/[a-z0-9]+/g)
+    ?.join('-');
+  return name === undefined || name === ours.name ? 'app' : name;
+}

@@ -1,0 +1,77 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { displayFile } from '../errors/place';
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import { loadApp } from './load/load-app';
+import { Mistake } from './mistake';
+import { renderPage } from './page/page';
+import { survey, type Survey } from './survey';
+import { paint, print, printAside, printFailure, reserveStdout } from './terminal';
+import { explainRequest } from './views/explanation';
+import { mermaidGraph } from './views/mermaid';
+import { countOf } from './views/names';
+import { pluginNote } from './views/plugins';
+import { providersOf } from './views/providers';
+import { routeData, routeTable } from './views/route-list';
+
+// Each command gives its exit code.
+
+export async function check(file: string): Promise<number> {
+  const { plan, graph } = await soundApp(file);
+  const providers = plan.nodes.flatMap((node) => providersOf(node, graph));
+  const declared = providers.filter(({ spec }) => spec.source.kind !== 'input');
+  const size = `${countOf(plan.routes.length, 'route')} and ${countOf(declared.length, 'provider')}`;
+  print([`${paint('green', 'No faults')} in ${size}.`, ...pluginNote(plan)].join('\n'));
+  return 0;
+}
+
+export async function routes(file: string, { json }: { json?: boolean }): Promise<number> {
+  const { plan } = await soundApp(file);
+  print(json ? JSON.stringify(routeData(plan), null, 2) : routeTable(plan));
+  return 0;
+}
+
+export async function explain(file: string, method: string, url: string): Promise<number> {
+  print(await explainRequest(await soundApp(file), method, url));
+  return 0;
+}
+
+/** A picture helps most when something is wrong, so this one is drawn in spite of faults. */
+export async function graph(file: string, { html }: { html?: string }): Promise<number> {
+  const app = await surveyFile(file);
+  if (html === undefined) print(mermaidGraph(app));
+  else writePage(html, renderPage(app, displayFile(file)));
+  if (app.faults.length === 0) return 0;
+  printFailure(new TagliatelleError(app.faults));
+  return 1;
+}
+
+function writePage(target: string, page: string): void {
+  // In `graph --html src/app.tsx`, the user has left out the page's name.
+  if (/\.[cm]?[jt]sx?$/.test(target)) {
+    throw new Mistake(`--html would overwrite ${target}. Name the page, as in: --html graph.html`);
+  }
+  try {
+    fs.mkdirSync(path.dirname(path.resolve(target)), { recursive: true });
+    fs.writeFileSync(target, page);
+  } catch (error) {
+    throw new Mistake(`The page cannot be written. ${(error as Error).message}`);
+  }
+  print(`Wrote ${target}`);
+}
+
+async function surveyFile(file: string): Promise<Survey> {
+  reserveStdout();
+  const app = await survey(await loadApp(file), file);
+  for (const warning of app.warnings) {
+    printAside(`${paint('yellow', 'warning:', process.stderr)} ${warning}`);
+  }
+  return app;
+}
+
+/** With a fault, a list of routes or layers could lack the very guard that failed to load. */
+async function soundApp(file: string): Promise<Survey> {
+  const app = await surveyFile(file);
+  if (app.faults.length > 0) throw new TagliatelleError(app.faults);
+  return app;
+}

@@ -1,0 +1,103 @@
+import { METHODS } from 'node:http';
+import { Command, InvalidArgumentError } from 'commander';
+import { isPort } from '../components/server';
+import type * as Inspecting from './inspecting';
+import { DEFAULT_APP, findApp } from './load/find-app';
+import { handOver } from './load/hand-over';
+import { readManifest } from './manifest';
+import { exitWith } from './terminal';
+
+const APP = 'a module whose default export is the app (src/app.tsx by default)';
+
+export function createProgram(): Command {
+  const program = new Command('tagliatelle')
+    .description('Make, run and inspect a tagliatelle app.')
+    .version(readManifest().version, '-v, --version')
+    .configureOutput({
+      outputError: (text, write) => write(`${text.trim().replaceAll('\n', ' ')}\n`),
+    });
+
+  program
+    .command('init')
+    .description('make a new project')
+    .argument('<dir>', 'a new or empty folder')
+    .action(async (dir: string) => (await import('./init/init.js')).init(dir));
+
+  withApp(program.command('dev'))
+    .description('serve the app, and restart it when a file changes')
+    .option('-p, --port <port>', "beats Server's prop and PORT", parsePort)
+    .option('--host <host>', "beats Server's prop and HOST", parseHost)
+    .action((app: string | undefined, address: { port?: number; host?: string }) =>
+      onApp(app, async (file) => (await import('./dev/supervisor.js')).dev(file, address)),
+    );
+
+  withApp(program.command('check'))
+    .description('run the start-up checks, and start nothing')
+    .action((app?: string) => inspectApp(app, ({ check }, file) => check(file)));
+
+  withApp(program.command('routes'))
+    .description('list the routes and their guards')
+    .option('--json', 'print JSON, for tools')
+    .action((app: string | undefined, options: { json?: boolean }) =>
+      inspectApp(app, ({ routes }, file) => routes(file, options)),
+    );
+
+  withApp(
+    program
+      .command('explain')
+      .argument('<method>', 'such as GET', parseMethod)
+      .argument('<url>', 'such as /notes/1', parseUrl),
+  )
+    .description("show a request's layers and its handler's props")
+    .action((method: string, url: string, app?: string) =>
+      inspectApp(app, ({ explain }, file) => explain(file, method, url)),
+    );
+
+  withApp(program.command('graph'))
+    .description('draw the tree and its dependencies, as Mermaid')
+    .option('--html <file>', 'write one self-contained page instead')
+    .action((app: string | undefined, options: { html?: string }) =>
+      inspectApp(app, ({ graph }, file) => graph(file, options)),
+    );
+
+  return program;
+}
+
+function withApp(command: Command): Command {
+  return command.argument('[app]', APP);
+}
+
+async function onApp(app: string | undefined, run: (file: string) => Promise<number>) {
+  const file = findApp(app ?? DEFAULT_APP);
+  // The app's modules may have left a timer or a socket open, so we do not wait for Node to end.
+  if (!handOver(file)) await exitWith(await run(file));
+}
+
+/** The framework is loaded only by the commands that use it, which keeps the others quick. */
+function inspectApp(
+  app: string | undefined,
+  run: (commands: typeof Inspecting, file: string) => Promise<number>,
+): Promise<void> {
+  return onApp(app, async (file) => run(await import('./inspecting.js'), file));
+}
+
+function parsePort(text: string): number {
+  if (isPort(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 65535.');
+}
+
+function parseHost(text: string): string {
+  // Node takes an empty host to mean every interface.
+  if (text.trim() !== '') return text;
+  throw new InvalidArgumentError('Give a name or an address.');
+}
+
+function parseMethod(text: string): string {
+  if (METHODS.includes(text.toUpperCase())) return text.toUpperCase();
+  throw new InvalidArgumentError('Give an HTTP method first, as in: explain GET /notes');
+}
+
+function parseUrl(text: string): string {
+  if (text.startsWith('/') || (/^https?:\/\//i.test(text) && URL.canParse(text))) return text;
+  throw new InvalidArgumentError('Start it with a slash, as in: explain GET /notes');
+}

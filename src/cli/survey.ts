@@ -1,0 +1,28 @@
+import { inspect, type Inspection } from '../app/inspect';
+import type { Fault } from '../errors/fault';
+import { Rehearsal } from './rehearsal';
+import { thrownAt } from './terminal';
+
+/** An inspection, with a router to put questions to. The router is whole only if there are no faults. */
+export interface Survey extends Inspection {
+  router: Pick<Rehearsal, 'find'>;
+}
+
+/** Finds out all that can be known of an app without calling a provider or a plugin. */
+export async function survey(app: unknown, entryFile?: string): Promise<Survey> {
+  const inspection = await inspect(app, { entryFile });
+  const router = new Rehearsal(inspection);
+  // Fastify would only repeat, in its own words, the faults that we have found.
+  if (inspection.faults.length === 0) await router.mount();
+  return {
+    ...inspection,
+    router,
+    faults: [...inspection.faults, ...router.faults].map(withThrower),
+  };
+}
+
+/** We print no stack traces, so a fault has to say where its cause was thrown. */
+export function withThrower(fault: Fault): Fault {
+  const place = thrownAt(fault.cause);
+  return place ? { ...fault, details: [...(fault.details ?? []), `${place} threw:`] } : fault;
+}

@@ -1,0 +1,93 @@
+import type { Inspection } from '../../app/inspect';
+import type { Binding } from '../../container/binding';
+import type { Fault } from '../../errors/fault';
+import type { Place } from '../../errors/place';
+import { isKind } from '../../plan/nodes';
+import type { PlanNode } from '../../plan/plan';
+import { sourceOf, titleOf } from './names';
+import { dependenciesOf, lifetimeOf, nameOf, providersOf } from './providers';
+
+/** A tag, or one of the providers of a `Providers` tag. It holds names, and never a value. */
+export interface Box {
+  id: string;
+  parent: Box | undefined;
+  node: PlanNode;
+  kind: PlanNode['declaration']['kind'];
+  title: string;
+  /** The scope and the class of a provider, or the names that a layer adds. */
+  detail: string;
+  source: string;
+  /** Whether it is one entry of its parent's list. */
+  isEntry: boolean;
+  needs: { name: string; box: Box }[];
+  faults: Fault[];
+}
+
+export interface Diagram {
+  /** Each after its parent, in source order. */
+  boxes: Box[];
+  boxOf(place: Place | undefined): Box;
+}
+
+/** What both kinds of `graph` draw. */
+export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
+  const boxes: Box[] = [];
+  const byPlace = new Map<Place | undefined, Box>();
+  const byBinding = new Map<Binding, Box>();
+  const add = (
+    node: PlanNode,
+    parent: Box | undefined,
+    bindings: Binding[],
+    entry?: string,
+  ): Box => {
+    const box: Box = {
+      id: `n${boxes.length}`,
+      parent,
+      node,
+      kind: node.declaration.kind,
+      title: entry ?? titleOf(node),
+      detail: bindings.map(detailOf).join(', '),
+      source: entry === undefined ? sourceOf(node) : '',
+      isEntry: entry !== undefined,
+      needs: [],
+      faults: [],
+    };
+    boxes.push(box);
+    for (const binding of bindings) byBinding.set(binding, box);
+    return box;
+  };
+  // A tag that could not be read has a place of its own, which is not in the plan.
+  const boxOf = (place: Place | undefined): Box => {
+    let at = place;
+    while (at && !byPlace.has(at)) {
+      const { origin, parent } = at;
+      at = plan.nodes.find((node) => origin !== undefined && node.origin === origin) ?? parent;
+    }
+    return byPlace.get(at) ?? (boxes[0] as Box);
+  };
+
+  for (const node of plan.nodes) {
+    const bindings = providersOf(node, graph);
+    const isList = isKind(node, 'providers') && bindings.length > 1;
+    const box = add(node, byPlace.get(node.parent), isList ? [] : bindings);
+    byPlace.set(node, box);
+    if (isList) for (const binding of bindings) add(node, box, [binding], nameOf(binding));
+  }
+  for (const [binding, box] of byBinding) {
+    for (const other of dependenciesOf(binding)) {
+      box.needs.push({
+        name: nameOf(other),
+        box: byBinding.get(other) ?? boxOf(other.scope.place),
+      });
+    }
+  }
+  for (const fault of faults) boxOf(fault.place).faults.push(fault);
+  return { boxes, boxOf };
+}
+
+function detailOf(binding: Binding): string {
+  const { source } = binding.spec;
+  if (source.kind === 'input') return `adds ${source.name}`;
+  const isNamedApart = source.kind === 'class' && source.useClass.name !== nameOf(binding);
+  return isNamedApart ? `${lifetimeOf(binding)} ${source.useClass.name}` : lifetimeOf(binding);
+}

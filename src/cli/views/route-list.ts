@@ -1,0 +1,52 @@
+import { displayFile, locationOf, pathOf } from '../../errors/place';
+import { METHODS, type Plan, type PlanNode, type RouteNode } from '../../plan/plan';
+import { paint } from '../terminal';
+import { columns } from './columns';
+import { countOf, sourceOf } from './names';
+import { guardsText, layersAbove, PLUGIN_NOTE, pluginNote, pluginsIn } from './plugins';
+
+/** By URL and then by method, so that an unguarded route stands beside its guarded neighbours. */
+export function sortedRoutes({ routes }: Plan): RouteNode[] {
+  const rank = ({ declaration }: RouteNode): number => METHODS.indexOf(declaration.method);
+  return routes.toSorted((a, b) => (a.url === b.url ? rank(a) - rank(b) : a.url < b.url ? -1 : 1));
+}
+
+export function routeTable(plan: Plan): string {
+  const heading = ['METHOD', 'URL', 'FILE', 'GUARDS'].map((name) => paint('bold', name));
+  const rows = sortedRoutes(plan).map((route) => [
+    route.declaration.method,
+    route.url,
+    paint('dim', sourceOf(route)),
+    guardsText(route),
+  ]);
+  const open = plan.routes.filter((route) => layersAbove(route).length === 0);
+  const total = `${countOf(rows.length, 'route')}, ${open.length} unguarded.`;
+  return [...columns([heading, ...rows]), '', total, ...pluginNote(plan)].join('\n');
+}
+
+export function routeData(plan: Plan): object {
+  const plugins = pluginsIn(plan).map((node) => ({
+    name: node.declaration.integration.name,
+    prefix: node.url || '/',
+    ...positionOf(node),
+  }));
+  return {
+    routes: sortedRoutes(plan).map((route) => ({
+      method: route.declaration.method,
+      url: route.url,
+      ...positionOf(route),
+    })),
+    plugins,
+    ...(plugins.length > 0 && { note: PLUGIN_NOTE }),
+  };
+}
+
+function positionOf(node: PlanNode): object {
+  const location = locationOf(node);
+  return {
+    file: location ? displayFile(location.file) : null,
+    line: location?.line ?? null,
+    guards: layersAbove(node).map(({ label }) => label),
+    path: pathOf(node),
+  };
+}
