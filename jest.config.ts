@@ -4,7 +4,6 @@ const config: Config = {
   preset: './jest-preset/index.js',
   roots: ['<rootDir>/src', '<rootDir>/test', '<rootDir>/examples'],
   testMatch: ['**/*.test.ts', '**/*.test.tsx'],
-  testTimeout: 30_000,
   moduleNameMapper: {
     '^tagliatelle$': '<rootDir>/src/index.ts',
     '^tagliatelle/(jsx-runtime|jsx-dev-runtime)$': '<rootDir>/src/jsx/$1.ts',

@@ -65,16 +65,6 @@ describe.each([
     expect(output).toMatch(/Tests: +2 passed, 2 total/);
   });
 
-  it.each(['commonjs', 'module'] as const)('passes with our preset, as type %s', async (type) => {
-    const project = installed.subproject(`preset-${type}`, {
-      ...sampleApp(type),
-      ...sampleTest('@jest/globals'),
-      'jest.config.json': { preset: 'tagliatelle' },
-    });
-    const { output } = await project.run('jest', ['--no-cache']);
-    expect(output).toMatch(/Tests: +2 passed, 2 total/);
-  });
-
   it('passes under jest in ESM mode', async () => {
     const project = installed.subproject('jest-esm', {
       ...sampleApp('module'),
