@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Vantage } from '../../container/vantage';
 import type { Exchange, Site } from '../exchange';
 import { exchangeFor, exchangeIn, sharesSteps } from '../open-exchange';
 import { proceed } from '../walk';
@@ -13,11 +14,19 @@ export type Hook = (
 /** A Fastify hook that lets a request by only once it has passed every layer above `site`. */
 export function gate(site: Site): Hook {
   const count = site.steps.length;
+  const vantage = new Vantage(site.runtime.container, site.node.scope, site.node.depth + 1);
+  const arrive = (exchange: Exchange, done: () => void): void => {
+    if (vantage.depth > (exchange.vantage?.depth ?? 0)) exchange.vantage = vantage;
+    done();
+  };
   return (request, reply, done) => {
     const current = exchangeIn(request);
     if (current && wasRefused(current)) return;
-    if (current && current.cursor >= count && sharesSteps(current, site, count)) return done();
-    proceed(exchangeFor(site, request, reply), count, () => done());
+    if (current && current.cursor >= count && sharesSteps(current, site, count)) {
+      return arrive(current, done);
+    }
+    const exchange = exchangeFor(site, request, reply);
+    proceed(exchange, count, () => arrive(exchange, done));
   };
 }
 
