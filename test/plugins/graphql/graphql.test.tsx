@@ -2,12 +2,14 @@ import type { FastifyInstance } from 'fastify';
 import { GraphQLError } from 'graphql';
 import mercurius from 'mercurius';
 import {
+  currentProps,
   Get,
   Group,
   Halt,
   HttpError,
   Middleware,
   Provider,
+  RequestContext,
   Server,
   type HandlerProps,
 } from 'tagliatelle';
@@ -61,6 +63,17 @@ describe('the context', () => {
     expect((await app.inject({ url: '/graphql?query={b}', headers })).json().data.b).toBe('ada2');
     await until(() => dispose.mock.calls.length === 2);
     expect(unused).not.toHaveBeenCalled();
+  });
+
+  test('has what currentProps() has', async () => {
+    const app = await startApp(
+      <RequestContext>
+        <Middleware use={requireUser}>
+          <GraphQL schema={schema} resolvers={{ Query: { a: () => currentProps().user } }} />
+        </Middleware>
+      </RequestContext>,
+    );
+    expect((await ask(app, '{ a }')).json()).toEqual({ data: { a: 'ada' } });
   });
 
   test('reaches loaders and each operation of a batch', async () => {
