@@ -81,7 +81,10 @@ function brokenRule(
   const value = given[name];
   if (value === undefined ? !isRequired : accepts(value)) return undefined;
   if (!(name in given)) {
-    return invalidProp(`${subject} needs the prop "${name}".`, `Add it. It must be ${expected}.`);
+    return invalidProp(
+      `${subject} needs the prop "${name}".`,
+      `Add "${name}", which must be ${expected}.`,
+    );
   }
   const shown = typeof value === 'string' ? JSON.stringify(value) : describeValue(value);
   const hint = value === undefined ? ' If you did, look for a circular import.' : '';

@@ -31,7 +31,7 @@ export function reportOf(fault: Fault): FaultReport {
   const path = place && pathOf(place);
   const context = [
     ...details,
-    ...(cause === undefined ? [] : messageOf(cause).split('\n')),
+    ...(cause === undefined ? [] : `Cause: ${messageOf(cause)}`.split('\n')),
     ...(path ? [`at ${path}`] : []),
     ...(location ? [`in ${displayFile(location.file, location.line)}`] : []),
   ];

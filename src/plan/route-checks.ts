@@ -39,7 +39,7 @@ function duplicates({ routes, server }: Plan): Fault[] {
       {
         code: 'TAG_DUPLICATE_ROUTE',
         summary: `Two routes answer ${title(route)}.`,
-        details: [`The first is at ${displayPlace(first)}, and the second is`],
+        details: [`The other one is at ${displayPlace(first)}.`],
         fix: 'Remove one, or give it another method or URL.',
         place: route,
       },

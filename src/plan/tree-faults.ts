@@ -30,7 +30,7 @@ export function innerServer(place: Place): Fault {
   return {
     code: 'TAG_INVALID_ROOT',
     summary: 'A tree has one <Server>, at its root, but here is one elsewhere.',
-    fix: 'Move the tags around it inside it. To group routes, use <Group>.',
+    fix: 'Keep one <Server>, as the outermost tag. To group routes, use <Group>.',
     place,
   };
 }
