@@ -9,8 +9,8 @@ export interface Report {
   serving?: { origin: string; port: number };
   routeFolders?: string[];
   /** Node and oxc send these two, as they do for `node --watch`. */
-  'watch:require'?: string[];
-  'watch:import'?: string[];
+  'watch:require'?: (string | null)[];
+  'watch:import'?: (string | null)[];
 }
 
 /** How long a server gets to close. Open connections must not hold up a restart for long. */

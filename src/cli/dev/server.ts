@@ -44,3 +44,5 @@ function stop(): void {
 // The channel also closes when the supervisor is killed, so this process never outlives it.
 process.on('disconnect', stop);
 if (!process.connected) stop();
+// Node goes on reporting each module that it loads, even when the channel has closed.
+process.on('error', stop);

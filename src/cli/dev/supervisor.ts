@@ -71,8 +71,8 @@ class Supervisor {
 
   private receive(report: Report): void {
     for (const name of [...(report['watch:require'] ?? []), ...(report['watch:import'] ?? [])]) {
-      const file = name.startsWith('file:') ? fileURLToPath(name) : name;
-      if (path.isAbsolute(file)) this.watcher.addFile(file);
+      const file = name?.startsWith('file:') ? fileURLToPath(name) : name;
+      if (file && path.isAbsolute(file)) this.watcher.addFile(file);
     }
     for (const folder of report.routeFolders ?? []) this.watcher.addFolder(folder);
     if (!report.serving) return;

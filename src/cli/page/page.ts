@@ -56,7 +56,8 @@ function summary({ faults }: Inspection, routes: RouteNode[]): Markup {
 
 function routeButton(route: RouteNode, { boxOf }: Diagram): Markup {
   const { id, faults } = boxOf(route);
-  return markup`<button data-route="${id}" aria-pressed="false"><b>${route.declaration.method}</b> <span class="url">${route.url}</span> ${
+  const url = route.url.split(/(?=\/)/).map((segment) => markup`${segment}<wbr>`);
+  return markup`<button data-route="${id}" aria-pressed="false"><b>${route.declaration.method}</b> <span class="url">${url}</span> ${
     faults.length > 0 && markup`<span class="badge bad">fault</span> `
   }${layersAbove(route).length === 0 && markup`<span class="badge open">unguarded</span>`}</button>\n`;
 }

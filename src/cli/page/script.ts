@@ -37,7 +37,8 @@ function draw() {
     .map((link) => [link.closest('.row'), targetOf(link)])
     .filter((ends) => ends.every(isShown))
     .map(([from, to]) => arc(from.offsetTop + 12, to.offsetTop + 16));
-  byId('arcs').replaceChildren(...arcs);
+  // In a large tree, all of them at once would be one smear.
+  byId('arcs').replaceChildren(...(picked || arcs.length <= 20 ? arcs : []));
 }
 
 function arc(from, to) {

@@ -15,7 +15,7 @@ export const STYLE = `
 * { box-sizing: border-box; }
 [hidden] { display: none !important; }
 body {
-  display: grid; grid-template: auto minmax(0, 1fr) / minmax(250px, 22%) minmax(0, 1fr) minmax(300px, 27%);
+  display: grid; grid-template: auto minmax(0, 1fr) / minmax(250px, 22%) minmax(0, 1fr) minmax(300px, 30%);
   height: 100vh; margin: 0; background: var(--page); color: var(--text); font: 13px/1.5 system-ui, sans-serif;
 }
 header { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: 4px 18px; align-items: baseline; padding: 10px 16px; border-bottom: 1px solid var(--line); color: var(--faint); }
@@ -30,7 +30,7 @@ button { padding: 0; border: 0; background: none; color: inherit; font: inherit;
 .bad { background: var(--bad); color: var(--page); }
 
 nav { display: flex; flex-direction: column; border-right: 1px solid var(--line); background: var(--panel); }
-#filter { margin: 10px; padding: 6px 8px; border: 1px solid var(--line); border-radius: 6px; font: inherit; }
+#filter { margin: 10px; padding: 6px 8px; border: 1px solid var(--line); border-radius: 6px; background: var(--page); font: inherit; }
 #routes { overflow: auto; }
 #routes button { display: flex; gap: 6px; align-items: baseline; width: 100%; padding: 4px 12px; }
 #routes button:hover, #routes [aria-pressed=true] { background: var(--lit); }
@@ -47,7 +47,7 @@ main { overflow: auto; scroll-padding: 48px; }
   display: flex; gap: 12px; align-items: baseline; padding: 4px 8px 4px calc(6px + var(--depth) * 14px);
   background: repeating-linear-gradient(90deg, var(--line) 0 1px, transparent 1px 14px) 9px 0 / calc(var(--depth) * 14px) 100% no-repeat;
 }
-.text { display: flex; flex: 1 1 auto; flex-wrap: wrap; gap: 0 8px; align-items: baseline; overflow-wrap: anywhere; }
+.text { display: flex; flex: 0 1 auto; flex-wrap: wrap; gap: 0 8px; align-items: baseline; overflow-wrap: anywhere; }
 .name { font-weight: 600; }
 .route .name { font-weight: 400; }
 .route .name:hover { text-decoration: underline; }
@@ -56,12 +56,12 @@ main { overflow: auto; scroll-padding: 48px; }
 .plugin .name { color: var(--plugin); }
 .config .name, .routes .name, .group .name, .detail, .needs { color: var(--faint); font-weight: 400; }
 .needs a { margin-left: 2px; }
-.source { flex: 0 1000 auto; overflow: hidden; color: var(--faint); font-size: 11px; text-overflow: ellipsis; white-space: nowrap; }
+.source { flex: 1 1 0; min-width: 0; text-align: right; overflow: hidden; color: var(--faint); font-size: 11px; text-overflow: ellipsis; white-space: nowrap; }
 .lit { background-color: var(--lit); }
 .faulty { background-color: var(--bad-fill); }
 .row:target { outline: 2px solid var(--link); outline-offset: -2px; }
 .picked .row:not(.lit, .faulty) { opacity: .45; }
-.picked.focused .row:not(.lit, .faulty) { display: none; }
+.picked.focused .row:not(.lit) { display: none; }
 
 aside { overflow: auto; padding: 12px 16px; border-left: 1px solid var(--line); background: var(--panel); overflow-wrap: anywhere; }
 ol, ul { margin: 0; padding-left: 22px; }
