@@ -12,8 +12,10 @@ import { refused } from './http/shapes.js';
 import './provided.js';
 import { Accounts } from './users/accounts.js';
 
+// With no Redis above it, a limiter counts in memory.
+const store = { token: 'redis', optional: true };
+
 export default function App({ config = readConfig() }: { config?: Config }) {
-  const store = config.redisUrl && 'redis';
   return (
     <Server root={__dirname} trustProxy={config.trustProxy} onError={toConduitError}>
       <Logger level="info" />
