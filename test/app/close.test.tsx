@@ -160,8 +160,8 @@ describe('close()', () => {
     }) as never);
     const { app, events, release } = await heldApp();
     const port = portOf(await app.listen({ host: 'localhost', port: 0 }));
-    const second = app.addresses().find(({ address }) => address === '127.0.0.2')?.address;
-    expect(second).toBeDefined();
+    const second = '127.0.0.2';
+    expect(app.addresses()).toContainEqual(expect.objectContaining({ address: second }));
     const garbled = await rawClient(port, second);
     garbled.socket.write('nonsense\r\n\r\n');
     expect(await garbled.closed).toContain('{"error":');

@@ -20,7 +20,7 @@ const Limit = (props: LimiterProps) => (
 );
 
 async function statuses(app: FastifyInstance, ...urls: string[]) {
-  const found = [];
+  const found: number[] = [];
   for (const url of urls) found.push((await app.inject(url)).statusCode);
   return found;
 }
@@ -93,7 +93,7 @@ describeWithRedis('<RateLimiter store>', () => {
   });
 
   it('shares a counter between copies of an app that lie in different folders', async () => {
-    const found = [];
+    const found: number[] = [];
     for (const copy of [new Project(), new Project()]) {
       copy.write({
         '_config.js': 'module.exports = { __esModule: true, default: globalThis.SharedLimit };',
