@@ -28,11 +28,11 @@ export const aClass = is.rule(
   (value) => typeof value === 'function' && value.prototype !== undefined,
 );
 export const aFactory = is.rule(
-  'a function that is not a class',
+  'a factory function, such as () => new Service()',
   (value) => typeof value === 'function' && !isClass(value),
 );
 export const anInjectList = is.rule(
-  'a list of names, classes, symbols or { token, optional } objects',
+  'a list in which every entry is a name, a class, a symbol or { token, optional }',
   (value) => Array.isArray(value) && value.every(mayBeInjection),
 );
 

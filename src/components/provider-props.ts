@@ -1,27 +1,48 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a dependency that nothing declares has no known type */
+import type { FastifyRequest } from 'fastify';
+import type { Logger } from 'pino';
 import type { Injection, Lifetime } from '../container/provider-spec';
-import type { Class, Token, ValueOf } from '../container/token';
+import type { Class, Provided, Token, ValueOf } from '../container/token';
 
 export type Injections = readonly Injection[];
 
+type Dependency<Key> = Key extends 'request'
+  ? FastifyRequest
+  : Key extends 'log'
+    ? Logger
+    : ValueOf<Key>;
+
 type Injected<Entry> = Entry extends { token: infer Key }
-  ? ValueOf<Key> | (Entry extends { optional: true } ? undefined : never)
-  : ValueOf<Entry>;
+  ? Dependency<Key> | (Entry extends { optional: true } ? undefined : never)
+  : Dependency<Entry>;
+
+/**
+ * The compiler reads a factory's result before it knows the tag's name, and would widen `'live'` to
+ * `string`. A type parameter with this bound shows it the declared literals, and itself stays `never`.
+ */
+export type AnyDeclared = Provided[keyof Provided];
 
 export type FactoryOf<Value, Inject extends Injections> = (
   ...dependencies: { -readonly [Index in keyof Inject]: Injected<Inject[Index]> }
 ) => Value | Promise<Value>;
 
+type SourceProp = 'useClass' | 'useValue' | 'useFactory' | 'useExisting';
+
 type Only<Source> = Source & {
-  [Other in Exclude<'useClass' | 'useValue' | 'useFactory' | 'useExisting', keyof Source>]?: never;
+  [Other in Exclude<SourceProp, keyof Source>]?: never;
 };
 
 /** Where a provider's value comes from. */
-export type Source<Value, Inject extends Injections> =
+export type Source<Value, Factory, Alias> =
   | Only<{ useClass: Class<Value> }>
   | Only<{ useValue: Value }>
-  | Only<{ useFactory: FactoryOf<Value, Inject> }>
-  | Only<{ useExisting: Token<Value> }>;
+  | Only<{ useFactory: Factory }>
+  | Only<{ useExisting: Alias }>;
+
+/** Refuses a token that is known to stand for something other than `Value`. */
+export type Giving<Target, Value> = [ValueOf<Target>] extends [Value]
+  ? unknown
+  : Token<Value> & object;
 
 export interface ProviderOptions<Name, Key, Multi, Value, Inject> {
   /** The prop that handlers get it as. A name is a token too. */
@@ -48,9 +69,13 @@ type Element<Value, Multi> = [Multi] extends [true]
 export type Expected<Name, Key, Multi> = Element<Declared<Name>, Multi> &
   Element<Declared<Key>, Multi>;
 
+type AnyFactory<Value> = (...dependencies: any[]) => Value | Promise<Value>;
+
 /** An entry of `Providers`' list, before its value is held against its name. */
 export type ListEntry =
-  Class | (ProviderOptions<string, Token, boolean, any, Injections> & Source<unknown, any[]>);
+  | Class
+  | (ProviderOptions<string, Token, boolean, any, Injections> &
+      Source<unknown, AnyFactory<unknown>, Token>);
 
 type PropOf<Entry, Prop extends string> = Entry extends Record<Prop, infer Value> ? Value : never;
 
@@ -60,8 +85,14 @@ type ExpectedOf<Entry> = Expected<
   Entry extends { multi: true } ? true : false
 >;
 
-export type CheckedList<List> = {
-  readonly [Index in keyof List]: List[Index] extends Class
-    ? unknown
-    : Source<ExpectedOf<List[Index]>, any[]>;
-};
+type SourceOf<Entry, Value> = Source<
+  Value,
+  AnyFactory<Value>,
+  Token & Giving<PropOf<Entry, 'useExisting'>, Value>
+>;
+
+type Checked<Entry> = Entry extends Class
+  ? Entry
+  : Omit<Entry, SourceProp> & SourceOf<Entry, ExpectedOf<Entry>>;
+
+export type CheckedList<List> = { readonly [Index in keyof List]: Checked<List[Index]> };

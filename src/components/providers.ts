@@ -6,7 +6,7 @@ import type { TagliatelleElement } from '../jsx/element';
 import * as is from './prop-rules';
 import { aFactory, anInjectList, toProviderSpec } from './provider-definition';
 import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
-import type { ListEntry, ProviderOptions, Source } from './provider-props';
+import type { AnyDeclared, Giving, ListEntry, ProviderOptions, Source } from './provider-props';
 import { treeTag, type Tag, type WithChildren } from './tree-tag';
 
 type ProviderTag = <
@@ -15,8 +15,16 @@ type ProviderTag = <
   Multi extends boolean = false,
   const Inject extends Injections = [],
   Value extends Expected<Name, Key, Multi> = Expected<Name, Key, Multi>,
+  Target extends Token = never,
+  Literals extends AnyDeclared = never,
 >(
-  props: ProviderOptions<Name, Key, Multi, Value, Inject> & Source<Value, Inject> & WithChildren,
+  props: ProviderOptions<Name, Key, Multi, Value, Inject> &
+    Source<
+      Value,
+      FactoryOf<Value | NoInfer<Literals>, NoInfer<Inject>>,
+      Target & Giving<Target, Expected<Name, Key, Multi>>
+    > &
+    WithChildren,
 ) => TagliatelleElement;
 
 const shortName = (spec: ProviderSpec): string => tokenName(spec.tokens[0] as Token);
@@ -66,7 +74,7 @@ type DatabaseTag = <
 >(
   props: {
     /** Opens the database. It is called once, and may be async. */
-    provider: FactoryOf<Value, Inject>;
+    provider: FactoryOf<Value, NoInfer<Inject>>;
     name?: Name;
     inject?: Inject;
     dispose?: (db: Value) => unknown;

@@ -150,11 +150,17 @@ export function scopeDisposed(token: Token, reason: string): TagliatelleError {
   });
 }
 
-function providerFailed({ spec, scope }: Binding): Fault {
+function providerFailed({ spec, scope, dependencies }: Binding): Fault {
+  const transients = dependencies.flatMap((other) =>
+    other?.spec.lifetime === 'transient' && other.spec.source.kind !== 'ambient'
+      ? other.spec.label
+      : [],
+  );
+  const suspects = [spec.label, ...transients].join(' or ');
   return {
     code: 'TAG_PROVIDER_FAILED',
     summary: `${spec.label} failed to start.`,
-    fix: "Mend the cause above. It came from the provider's constructor, factory or onInit().",
+    fix: `Mend the cause above. It came from the constructor, factory or onInit() of ${suspects}.`,
     place: scope.place,
   };
 }

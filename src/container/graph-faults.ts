@@ -81,13 +81,17 @@ export function missingToken(
   const details = elsewhere
     .slice(0, 3)
     .map(({ scope }) => `It is provided at ${displayPlace(scope.place)}, which is not above.`);
+  let fix =
+    elsewhere.length > 0
+      ? 'Move that tag above this one, or provide it here as well.'
+      : howToAdd(token);
   if (namesake !== undefined && typeof namesake === typeof token) {
     details.push('A different token with the same name is provided. Is its module loaded twice?');
   } else if ((namesake ?? meant) !== undefined) {
     details.push(`Did you mean ${describeToken((namesake ?? meant) as Token)}?`);
+    fix = `If so, ask for that. If not: ${fix}`;
   }
-  const move = 'Move that tag above this one, or provide it here as well.';
-  return { details, fix: elsewhere.length > 0 ? move : howToAdd(token) };
+  return { details, fix };
 }
 
 function howToAdd(token: Token): string {
@@ -122,7 +126,7 @@ export function missingProvider(
 
 const UNKNOWN: Record<UnknownReason, [why: string, fix: string]> = {
   'no-metadata': [
-    'The class has no type metadata: it lacks @Injectable(), or the compiler writes none (tsx, esbuild and vitest do not).',
+    'The class has no type metadata: it lacks @Injectable(), or the compiler writes none (as with tsx and other tools built on esbuild).',
     'Mark the parameter with @Inject(token), or list the tokens in inject={[…]} on the tag.',
   ],
   'not-a-class': [
@@ -160,7 +164,8 @@ function describeParameter({ spec: { source } }: Binding, index: number): string
   if (source.kind === 'class') {
     list = /\bconstructor\s*\(([\w$\s,]*)/.exec(String(constructorOwner(source.useClass)))?.[1];
   } else if (source.kind === 'factory') {
-    list = /^[\w$\s]*\(([\w$\s,]*)/.exec(String(source.useFactory))?.[1];
+    const text = String(source.useFactory);
+    list = (/^[\w$\s]*\(([\w$\s,]*)/.exec(text) ?? /^(?:async\s+)?([\w$]+)\s*=>/.exec(text))?.[1];
   }
   const name = list?.split(',')[index]?.trim();
   return `parameter ${index + 1}${name ? ` (${name})` : ''}`;

@@ -37,7 +37,9 @@ export type Handler<Params = PathParams, Body = Loose, Query = QueryString, Extr
   props: HandlerProps<Params, Body, Query, Extra>,
 ) => unknown;
 
-type Verdict<Added> = Added | TagliatelleElement | Response | FastifyReply | false | void;
+/** A promise is an object too, and must not pass for props whatever it resolves to. */
+type Verdict<Added> =
+  (Added & { then?: never }) | TagliatelleElement | Response | FastifyReply | false | void;
 
 /** Returns nothing to continue, an object to add props, or a response or `false` to halt. */
 export type MiddlewareFunction<Added extends object = object, Props = HandlerProps> = (

@@ -7,8 +7,7 @@ import { checkServerOptions } from '../components/server';
 import type { Injection } from '../container/provider-spec';
 import type { Class, Token, ValueOf } from '../container/token';
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import type { HandlerProps, Next, PropsOf } from '../http/handler-props';
-import type { InterceptorFunction, MiddlewareFunction } from '../http/handler-props';
+import type { HandlerProps, MiddlewareFunction, Next, PropsOf } from '../http/handler-props';
 import type { TagliatelleNode } from '../jsx/element';
 import type { ServerOptions } from '../plan/server-options';
 import { METHOD, unfinished } from './override-faults';
@@ -32,15 +31,30 @@ type ProvidedBy<Target> = Target extends (...args: any[]) => infer Result
 type StandIn<Value> =
   Public<Value> | (Value extends readonly (infer Item)[] ? Public<Item> : never);
 
+/** Written as methods, so that a stand-in may ask for more specific props. */
+interface MiddlewareObject<Use extends AnyFunction> {
+  use(...args: Parameters<Use>): ReturnType<Use>;
+}
+interface InterceptorObject {
+  intercept(props: HandlerProps, next: Next): unknown;
+}
+
+/** An object that can run in place of `Target`. A name does not say which kind of layer it is. */
+type LayerObject<Target> = Target extends string
+  ? MiddlewareObject<(props: HandlerProps, second: any, third: any) => unknown> | InterceptorObject
+  : IsInterceptor<Target> extends true
+    ? InterceptorObject
+    : MiddlewareObject<MiddlewareFunction<PropsOf<Target> & object>>;
+
+type IsInterceptor<Target> = Target extends (props: any) => unknown
+  ? false
+  : Target extends Class<{ intercept: AnyFunction }> | ((props: any, next: Next) => unknown)
+    ? true
+    : false;
+
 type LayerFunction<Target> = Target extends string
   ? (props: HandlerProps, second: any, third: any) => unknown
-  : Target extends Class<{ intercept: AnyFunction }> | ((props: any, next: Next) => unknown)
-    ? Target extends (props: any) => unknown
-      ? MiddlewareFunction<PropsOf<Target> & object>
-      : InterceptorFunction
-    : MiddlewareFunction<PropsOf<Target> & object>;
-
-type LayerInstance = { use: AnyFunction } | { intercept: AnyFunction };
+  : LayerObject<Target>[keyof LayerObject<Target>];
 
 /** Says what takes the place of an overridden provider or layer. */
 interface Replacer<Value, Instance = Value> {
@@ -61,7 +75,7 @@ export interface TestAppBuilder {
   /** Replaces every middleware or interceptor with this function, class or `name`. */
   overrideMiddleware<Target extends string | Class | AnyFunction>(
     target: Target,
-  ): Replacer<LayerFunction<Target> | LayerInstance, LayerInstance>;
+  ): Replacer<LayerFunction<Target> | LayerObject<Target>, LayerObject<Target>>;
   /** Supplies the tokens that nothing provides. Return `undefined` to leave one missing. */
   useMocker(mocker: (token: Token) => unknown): TestAppBuilder;
   compile(): Promise<TestApp>;

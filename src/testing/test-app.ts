@@ -37,7 +37,10 @@ export function toTestApp({ fastify, runtime }: StartedApp): TestApp {
 }
 
 function onlyScope(token: Token, { container, plan }: Runtime): ProviderScope {
-  const holders = [...container.graph.tables].filter(([, table]) => table.byToken.has(token));
+  const all = [...container.graph.tables].filter(([, table]) => table.byToken.has(token));
+  // What exists only in a request, such as a transaction that hides `db`, cannot be what is meant.
+  const lasting = all.filter(([, { byToken }]) => !byToken.get(token)?.needsRequest);
+  const holders = lasting.length > 0 ? lasting : all.slice(0, 1);
   const scopes = holders.map(([scope]) => scope);
   // A list of `multi` providers holds those above it, and so does `dbs`. A `log` takes over.
   const accumulates =

@@ -151,6 +151,14 @@ describe('a start-up that fails halfway', () => {
     expect(events).toEqual(['open part', 'close service', 'close part']);
   });
 
+  test('names the transient that may have failed on behalf of a singleton', async () => {
+    const error = await fail([
+      tracked('whole', { inject: ['broken'] }),
+      { ...broken, scope: 'transient' },
+    ]);
+    expect(error.fix).toContain('"whole" or "broken"');
+  });
+
   test.each(['factory', 'onInit'])(
     'closes what a slow %s opens after the time limit',
     async (slow) => {

@@ -41,11 +41,8 @@ describe('overrideProvider', () => {
       ['useClass', [Fake, ['channel']]],
       ['useFactory', [async (via) => ({ via }), ['channel']]],
     ])('%s replaces it under all its names, and the original never runs', async (method, args) => {
-      const app = await compile(
-        createTestApp(tree)
-          .overrideProvider(target)
-          [method](...args),
-      );
+      const override = createTestApp(tree).overrideProvider(target);
+      const app = await compile(override[method](...args));
       expect((await app.inject('/')).body).toBe('fake,fake,fake');
       await app.close();
       expect(real).not.toHaveBeenCalled();
@@ -166,11 +163,8 @@ describe('overrideMiddleware', () => {
           </Layer>
         );
         const tree = [<Provider name="admin" useValue="ada" />, guarded('/a'), guarded('/b')];
-        const app = await compile(
-          createTestApp(tree)
-            .overrideMiddleware(target)
-            [how](...args),
-        );
+        const override = createTestApp(tree).overrideMiddleware(target);
+        const app = await compile(override[how](...args));
         expect([(await app.inject('/a')).body, (await app.inject('/b')).body]).toEqual([
           'ada',
           'ada',

@@ -1,4 +1,4 @@
-import { DB, Get, Logger, Post, Provider, Server } from 'tagliatelle';
+import { DB, Get, Interceptor, Logger, Post, Provider, Server } from 'tagliatelle';
 import { createTestApp } from 'tagliatelle/testing';
 import { logSink } from '../support/apps';
 import { compile } from './compile';
@@ -84,6 +84,15 @@ describe('get', () => {
     expect(app.get('tier', { at: 'GET /' })).toBe('free');
     expect(app.get('tier', { at: 'POST /cart/:id' })).toBe('paid');
     expect(() => app.get('tier', { at: 'POST /carts/:id' })).toThrow('"POST /cart/:id"?');
+  });
+
+  test('passes over a request-scoped value that hides the singleton', async () => {
+    const inTransaction = (_props, next) => next({ db: 'transaction' });
+    const tree = [
+      <DB provider={() => 'pool'} />,
+      <Interceptor use={inTransaction} provides={['db']} />,
+    ];
+    expect((await compile(createTestApp(tree))).get('db')).toBe('pool');
   });
 
   test('refuses what is missing, request-scoped or closed', async () => {
