@@ -112,6 +112,6 @@ function exposedBy(outer: PluginNode, inner: PluginNode, plan: Plan): Fault[] {
 function guardsOnlyOf(node: PlanNode, other: PlanNode): PlanNode[] {
   const identityOf = (guard: PlanNode): object =>
     isKind(guard, 'middleware', 'interceptor') ? guard.declaration.use : guard;
-  const present = new Set([other, ...guardsOf(other)].map(identityOf));
+  const present = new Set(guardsOf(other).map(identityOf));
   return guardsOf(node).filter((guard) => !present.has(identityOf(guard)));
 }

@@ -20,9 +20,9 @@ export function offerServer(tag: PlanNode, server: FileServer): void {
 export function nearestServer(reply: FastifyReply): FileServer | undefined {
   const exchange = exchangeIn(reply.request);
   if (!exchange) return undefined;
-  const { site, phase, vantage } = exchange;
+  const { site, phase, layerDepth } = exchange;
   // A layer must not reach a root that stands behind it.
-  const depth = phase === 'layer' && vantage ? vantage.depth : Infinity;
+  const depth = phase === 'layer' ? layerDepth : Infinity;
   const above = [...ancestorsOf(site.node), site.node].slice(
     0,
     Math.max(depth, site.runtime.plan.top.depth + 1),

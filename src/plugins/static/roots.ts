@@ -13,7 +13,7 @@ export function resolveRoots(root: Folder | readonly Folder[], bases: string[]):
 }
 
 export function isAtOrInside(inner: string, outer: string): boolean {
-  return inner === outer || isInside(inner, outer);
+  return path.relative(outer, inner) === '' || isInside(inner, outer);
 }
 
 /**

@@ -24,7 +24,7 @@ export const SendFile = responseTag<SendFileProps>('SendFile', async (props, dra
   if (!server) throw noRoot('<SendFile>');
 
   const file = plainPath(given);
-  const saveAs = download ? (download === true ? file : download) : undefined;
+  const saveAs = download === true || download === '' ? file : download || undefined;
   const sending = {
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     roots: root === undefined ? server.roots : rootsIn(reply, root),

@@ -21,6 +21,7 @@ const limits = new WeakMap<PlanNode, Limit>();
 
 const integration: Integration<ThrottleProps> = {
   name: 'Throttle',
+  neverRefuses: true,
   isolated: true,
   check(props, { node }) {
     checkProps('<Throttle>', props, RULES);

@@ -14,6 +14,15 @@ interface Handlebars {
   partials: object;
 }
 
+interface Twig {
+  default?: Twig;
+  twig(params: object): { renderAsync(data: object): PromiseLike<unknown> };
+}
+
+interface TwigData {
+  settings?: { views?: string; 'twig options'?: object };
+}
+
 /** Calls `register` with an engine and options that share no state with another tag or app. */
 export async function withOwnEngine(
   props: ViewsProps,
@@ -25,6 +34,9 @@ export async function withOwnEngine(
   if (engineName(props) === 'handlebars' && options.partials) {
     const handlebars = withOwnPartials(await (engine.handlebars as Promise<Handlebars>));
     return register({ engine: { handlebars }, options });
+  }
+  if (engineName(props) === 'twig') {
+    return register({ engine: { twig: throwing(await (engine.twig as Promise<Twig>)) }, options });
   }
   if (engineName(props) !== 'dot' || options.destination) return register({ engine, options });
 
@@ -43,4 +55,21 @@ function withOwnPartials(module: Handlebars): Handlebars {
   const { helpers, decorators, partials } = shared;
   const own = shared.create?.();
   return own ? Object.assign(own, { helpers, decorators, partials: { ...partials } }) : shared;
+}
+
+/** Left to itself, twig prints a template's error and renders an empty page. */
+function throwing(module: Twig): object {
+  const compile = (params: object) => (module.default ?? module).twig({ ...params, rethrow: true });
+  const renderFile = (
+    file: string,
+    data: TwigData,
+    done: (...outcome: unknown[]) => void,
+  ): void => {
+    const { views: base, 'twig options': options } = data.settings ?? {};
+    // Loaded in the background, a broken template would throw where nothing can catch it.
+    compile({ ...options, base, path: file, async: false })
+      .renderAsync(data)
+      .then((html) => done(null, String(html)), done);
+  };
+  return { twig: compile, renderFile };
 }

@@ -16,10 +16,10 @@ export function applyTo(scope: PlanNode, name: string, renderer: Renderer): void
 export function nearestRenderer(reply: FastifyReply, name?: string): Renderer | undefined {
   const exchange = exchangeIn(reply.request);
   if (!exchange) return undefined;
-  const { site, phase, vantage } = exchange;
+  const { site, phase, layerDepth } = exchange;
   const path = [...ancestorsOf(site.node), site.node];
   // A layer takes the views above it, and those of the route only when there are none.
-  const depth = phase === 'layer' && vantage ? vantage.depth : Infinity;
+  const depth = phase === 'layer' ? layerDepth : Infinity;
   const cut = Math.max(depth, site.runtime.plan.top.depth + 1);
   for (const node of [...path.slice(0, cut).reverse(), ...path.slice(cut)]) {
     const here = scopes.get(node);

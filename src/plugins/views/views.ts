@@ -16,6 +16,7 @@ import { createRenderer } from './renderer';
  */
 export const Views = defineIntegration<ViewsProps>({
   name: 'Views',
+  neverRefuses: true,
   check(props, { plan, node }) {
     checkProps('<Views>', props, RULES);
     const peers = missingPeers('Views', ['@fastify/view']);

@@ -199,7 +199,10 @@ describe('in the tree', () => {
   test('Cors, a limiter and an interceptor above it each act once on a request', async () => {
     const seen: number[] = [];
     const record = async (_props, next) => {
-      const response = await next().catch((error) => error.response);
+      const response = await next().catch((error) => {
+        seen.push(error.status);
+        throw error;
+      });
       seen.push(response.status);
       return response;
     };
