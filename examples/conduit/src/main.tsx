@@ -3,7 +3,7 @@ import App from './app.js';
 
 async function main() {
   const { listeningOrigin: origin } = await render(<App />);
-  console.log(`\nConduit is at ${origin}/api, and its documentation at ${origin}/docs\n`);
+  console.log(`\nConduit is at ${origin}/api\nIts documentation is at ${origin}/docs\n`);
 }
 
 main().catch((error: unknown) => {

@@ -51,11 +51,7 @@ onEachDatabase('articles', (empty) => {
   it('changes only the fields that are sent, and the slug only with the title', async () => {
     const before = await ann.publish('Pasta', ['food']);
     const updatedAt = '2020-01-01T00:00:00.000Z';
-    await app
-      .get('db', { at: 'GET /api/tags' })
-      .updateTable('articles')
-      .set({ updated_at: updatedAt })
-      .execute();
+    await app.get('db').updateTable('articles').set({ updated_at: updatedAt }).execute();
 
     const { body } = await edit(ann, { title: 'Pasta', body: 'New', author_id: 'x', slug: 'x' });
     expect(body.article).toEqual({ ...before, body: 'New', updatedAt: expect.any(String) });
@@ -84,9 +80,7 @@ onEachDatabase('articles', (empty) => {
     await bob.call('POST /articles/{slug}/favorite', { at });
     await ann.call('DELETE /articles/{slug}', { at });
     for (const table of ['articles', 'article_tags', 'favorites', 'comments'] as const) {
-      expect(
-        await app.get('db', { at: 'GET /api/tags' }).selectFrom(table).selectAll().execute(),
-      ).toEqual([]);
+      expect(await app.get('db').selectFrom(table).selectAll().execute()).toEqual([]);
     }
   });
 

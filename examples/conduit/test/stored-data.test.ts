@@ -110,11 +110,7 @@ onEachDatabase('stored data', (empty) => {
     const { app, guest } = await startConduit({ ...env, JWT_SECRET: secret });
     expect(app.get(JWT_SECRET)).toBe(secret);
     expect(await new Client(guest.origin, token).status('GET /user')).toBe(401);
-    const stored = await app
-      .get('db', { at: 'GET /api/tags' })
-      .selectFrom('secrets')
-      .selectAll()
-      .execute();
+    const stored = await app.get('db').selectFrom('secrets').selectAll().execute();
     expect(JSON.stringify(stored)).not.toContain(secret);
   });
 });

@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
-import type { KyselyPlugin } from 'kysely';
+import { sql, type KyselyPlugin } from 'kysely';
+import Sqlite from 'libsql';
 import { HttpError } from 'tagliatelle';
 import { Tags } from '../src/articles/tags.js';
 import { Passwords } from '../src/auth/passwords.js';
@@ -11,6 +12,7 @@ import {
   administer,
   atEnd,
   emptyPostgres,
+  emptySqlite,
   onEachDatabase,
   onPostgres,
 } from './support/databases.js';
@@ -167,6 +169,34 @@ onEachDatabase('transactions', (empty) => {
     expect([...costs]).toEqual(['3,3,3,2']);
   });
 });
+
+it.each([
+  ['POST /articles', tagged],
+  ['POST /users', { user: newUser('bob') }],
+  ['PUT /user', { user: { bio: 'Cook' } }],
+] as const)(
+  'commits later writes after %s timed out on a locked SQLite file',
+  async (name, body) => {
+    const env = await emptySqlite();
+    const { app, guest } = await startConduit(env);
+    const ann = await guest.register('ann');
+    await sql`pragma busy_timeout = 1`.execute(app.get('db'));
+    const other = new Sqlite(env.DATABASE_FILE);
+    atEnd(async () => other.close());
+
+    other.exec('begin immediate');
+    expect(await ann.status(name, { body })).toBe(500);
+    other.exec('rollback');
+
+    await guest.register('cat');
+    expect(other.prepare('select username from users').pluck().all().sort()).toEqual([
+      'ann',
+      'cat',
+    ]);
+    await ann.publish('Pasta');
+    expect(other.prepare('select slug from articles').all()).toEqual([{ slug: 'pasta' }]);
+  },
+);
 
 onPostgres('a lost connection', () => {
   it('fails the request that had it, and no later one', async () => {

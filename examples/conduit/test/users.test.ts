@@ -38,11 +38,7 @@ onEachDatabase('users', (empty) => {
   it('stores different hashes for the same password, and never the password', async () => {
     const { password } = newUser('ann');
     await guest.call('POST /users', { body: { user: { ...newUser('bob'), password } } });
-    const rows = await app
-      .get('db', { at: 'GET /api/tags' })
-      .selectFrom('users')
-      .selectAll()
-      .execute();
+    const rows = await app.get('db').selectFrom('users').selectAll().execute();
     expect(new Set(rows.map((row) => row.password_hash)).size).toBe(2);
     expect(JSON.stringify(rows)).not.toContain(password);
   });

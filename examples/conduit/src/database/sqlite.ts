@@ -3,10 +3,7 @@ import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { CompiledQuery, SqliteAdapter, SqliteDialect, SqliteDriver } from 'kysely';
 import type { DatabaseConnection, Dialect } from 'kysely';
-import Sqlite from 'libsql';
-
-/** How long to wait while another process writes, in milliseconds. */
-const BUSY_TIMEOUT = 10_000;
+import { BUSY_TIMEOUT, isBusy, openConnection, SqliteFile } from './sqlite-file.js';
 
 class ImmediateDriver extends SqliteDriver {
   // A plain BEGIN that reads and then writes fails at once if another process wrote in between.
@@ -34,17 +31,10 @@ export function sqliteDialect(file: string): Dialect {
   };
 }
 
-async function connect(file: string): Promise<Sqlite.Database> {
+async function connect(file: string): Promise<SqliteFile> {
   if (file !== ':memory:') createPrivately(file);
-  const connection = new Sqlite(file);
-  try {
-    connection.exec(`pragma busy_timeout = ${BUSY_TIMEOUT}; pragma foreign_keys = on`);
-    await useWriteAheadLog(connection);
-    return connection;
-  } catch (error) {
-    connection.close();
-    throw error;
-  }
+  await useWriteAheadLog(file);
+  return new SqliteFile(file);
 }
 
 /** The file holds password hashes and the key that signs tokens. */
@@ -55,16 +45,18 @@ function createPrivately(file: string): void {
 }
 
 /** When two processes switch a new file at once, SQLite refuses one without waiting. */
-async function useWriteAheadLog(connection: Sqlite.Database): Promise<void> {
+async function useWriteAheadLog(file: string): Promise<void> {
   const deadline = Date.now() + BUSY_TIMEOUT;
   for (;;) {
+    const connection = openConnection(file);
     try {
       connection.exec('pragma journal_mode = wal');
       return;
     } catch (error) {
-      const isBusy = error instanceof Sqlite.SqliteError && error.code.startsWith('SQLITE_BUSY');
-      if (!isBusy || Date.now() > deadline) throw error;
-      await setTimeout(20);
+      if (!isBusy(error) || Date.now() > deadline) throw error;
+    } finally {
+      connection.close();
     }
+    await setTimeout(20);
   }
 }
