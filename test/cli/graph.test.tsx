@@ -18,7 +18,7 @@ jest.setTimeout(120_000);
 const ok = () => 'ok';
 const Admin = createPlugin<{ password: string }>('Admin', () => undefined);
 const SECRET = 'hunter2';
-const ODD_NAME = '</template><img src=x>"] & `b` %%{x}%%';
+const ODD_NAME = '</template><img src=x>"] & `b` %%{x}%% style:*';
 
 const shop = (
   <Server>
@@ -86,7 +86,7 @@ describe('as Mermaid', () => {
   it('keeps a name as text, and marks faults', async () => {
     const text = mermaidGraph(await survey(faulty));
     const [, label = ''] = /\["(Provider\(.*?\))<br>/.exec(text) ?? [];
-    expect(label).not.toMatch(/["<>`%\]]/);
+    expect(label).not.toMatch(/["<>`%\]]|style/);
     expect(label.replace(/#(\d+);/g, (_all, code) => String.fromCodePoint(code))).toBe(
       `Provider(${ODD_NAME})`,
     );

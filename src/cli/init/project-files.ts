@@ -12,12 +12,6 @@ const SCRIPTS = {
   start: 'node --enable-source-maps dist/main.js',
 };
 
-const JEST = {
-  roots: ['<rootDir>/src', '<rootDir>/test'],
-  transform: { '\\.tsx?$': ['ts-jest', { tsconfig: '<rootDir>/test/tsconfig.json' }] },
-  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'] },
-};
-
 // npm leaves .gitignore files out of a package, so the template cannot bring its own.
 const IGNORED = ['node_modules/', 'dist/', 'coverage/', '.env', '*.db', '*.db-*'];
 
@@ -39,7 +33,7 @@ export function projectFiles(
     dependencies: { ...atOurVersions(['libsql']), [ours.name]: `file:${tarball}` },
     devDependencies: atOurVersions(TOOLS),
     allowScripts: ours.allowScripts,
-    jest: JEST,
+    jest: { preset: ours.name, roots: ['<rootDir>/src', '<rootDir>/test'] },
   };
   return {
     'package.json': `${JSON.stringify(manifest, null, 2)}\n`,

@@ -30,7 +30,10 @@ function shapeOf({ id, kind, title, detail, faults }: Box): string {
   return kind === 'plugin' ? `${id}[[${text}]]` : `${id}[${text}]`;
 }
 
-/** Mermaid reads HTML, Markdown, maths and directives inside a label, but not in its entities. */
+// Mermaid reads HTML, Markdown and directives inside a label, but not in its entities. It also
+// mangles the entities of any line that has "style" or "classDef" in it.
+const MEANINGFUL = /[^\p{L}\p{N} ()/:.,_…-]|\b_|_\b|s(?=tyle)|c(?=lassDef)/gu;
+
 function escape(text: string): string {
-  return text.replace(/[^\p{L}\p{N} ()/:.,_…-]|\b_|_\b/gu, (mark) => `#${mark.codePointAt(0)};`);
+  return text.replace(MEANINGFUL, (mark) => `#${mark.codePointAt(0)};`);
 }

@@ -1,5 +1,5 @@
 import type { Graph } from '../../container/graph';
-import { ancestorsOf, isKind } from '../../plan/nodes';
+import { ancestorsOf, isKind, isSharedPlugin } from '../../plan/nodes';
 import type { PlanNode, RouteNode } from '../../plan/plan';
 import { nameOf, providersOf } from './providers';
 
@@ -68,15 +68,9 @@ function stepsAt(node: PlanNode, graph: Graph): Stage[] {
 /** The plugins whose hooks run just beneath `node`: itself, and those that apply to its scope. */
 function pluginsHookedAt(node: PlanNode, above: PlanNode[]): PlanNode[] {
   const shared = above
-    .flatMap(({ children }) => children.filter(isShared))
+    .flatMap(({ children }) => children.filter(isSharedPlugin))
     .filter((plugin) => (plugin.hooksBeneath ?? plugin.parent) === node);
   return isKind(node, 'plugin') ? [node, ...shared] : shared;
-}
-
-function isShared(node: PlanNode): boolean {
-  if (!isKind(node, 'plugin') || !node.selfClosing) return false;
-  const { isolated, role } = node.declaration.integration;
-  return !isolated && role === undefined;
 }
 
 function reading({ declaration: { method } }: RouteNode): Stage[] {
