@@ -256,3 +256,16 @@ describe('a custom constraint', () => {
     expect(details[0].message.length).toBeLessThan(600);
   });
 });
+
+it('gives a missing field one message, and a wrong one all of its own', async () => {
+  class Login {
+    @is.MaxLength(9) @is.IsNotEmpty() @is.IsString() password: string;
+    @is.Min(1) @is.IsInt() @is.IsPositive() tries: number;
+  }
+  const app = await echoApp({ body: Login });
+  expect((await app.json({})).details.map(({ message }) => message)).toEqual([
+    'password should not be empty',
+    'tries must be an integer number',
+  ]);
+  expect((await app.json({ password: 'x', tries: 0 })).paths).toEqual(['tries', 'tries']);
+});

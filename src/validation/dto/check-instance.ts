@@ -1,7 +1,7 @@
 import { isDate } from 'node:util/types';
 import { isPromiseLike, isRecord, joinPath, type Issue } from '../outcome';
 import { UNREADABLE } from './build-instance';
-import { holdsDto, type DtoModel, type Field, type FieldType } from './model';
+import { holdsDto, type DtoModel, type Field, type FieldType, type Rule } from './model';
 import { messageOf, passes } from './rule';
 
 /** What a check has found so far. It stops looking at `maxIssues`. */
@@ -11,6 +11,7 @@ export interface Findings {
   maxIssues: number;
 }
 
+const PRESENCE_RULE = /^is(?:Defined|NotEmpty)$/;
 const TYPE_RULE = /^is(?:Int|Number|Boolean|String|Array|Object|Enum|In)$/;
 
 const EXPECTED: Record<FieldType['kind'], string> = {
@@ -66,7 +67,7 @@ function checkField(
     checkContents(value, type, joinPath(parent, key), key, found);
     if (found.issues.length > before) return;
   }
-  for (const rule of field.rules) {
+  for (const rule of value === undefined ? rulesForAbsence(field, object) : field.rules) {
     // Only type rules are sure to cope with the wrong kind, and they may carry a custom message.
     if (isWrongKind && !TYPE_RULE.test(rule.decoration.name ?? '')) continue;
     const verdict = passes(rule, object, value);
@@ -81,6 +82,17 @@ function checkField(
   if (isWrongKind && found.issues.length === before) {
     found.issues.push(wrongKind(joinPath(parent, key), key, type));
   }
+}
+
+/** A missing field fails every rule, and one message that says so is enough. */
+function rulesForAbsence({ rules }: Field, object: object): readonly Rule[] {
+  for (const names of [PRESENCE_RULE, TYPE_RULE]) {
+    const telling = rules.find(
+      (rule) => names.test(rule.decoration.name ?? '') && passes(rule, object, undefined) === false,
+    );
+    if (telling) return [telling];
+  }
+  return rules;
 }
 
 /** Whether a transform may have given the value a type other than the one we know of. */
