@@ -15,6 +15,12 @@ describe('the check itself', () => {
   const errorsOf = (...blocks: string[]) =>
     parsePage(blocks.map((code) => `~~~tsx\n${code}\n~~~\n`).join('')).examples.map(compileErrors);
 
+  it('reads the README and the pages in subfolders', () => {
+    expect(pageNames()).toEqual(
+      expect.arrayContaining(['README.md', 'docs/integrations/views.md']),
+    );
+  });
+
   it('reports a wrong prop at its line in the page, and passes over a fragment', () => {
     const wrong = `import { Server } from 'tagliatelle';\n<Server bodyLimit={{}} />;`;
     expect(errorsOf('<Unknown />', wrong)).toEqual([[expect.stringMatching(/^line 6: Type/)]]);
