@@ -13,7 +13,7 @@ import './provided.js';
 import { Accounts } from './users/accounts.js';
 
 // With no Redis above it, a limiter counts in memory.
-const store = { token: 'redis', optional: true };
+const shared = { store: { token: 'redis', optional: true }, storeTimeout: 2000 };
 
 export default function App({ config = readConfig() }: { config?: Config }) {
   return (
@@ -24,8 +24,8 @@ export default function App({ config = readConfig() }: { config?: Config }) {
       <ApiDocs />
       <Services config={config}>
         <Group prefix="/api" schema={{ response: { 422: refused } }}>
-          <RateLimiter name="api" max={config.rateLimit} store={store} onStoreError="allow">
-            <RateLimiter name="sign-in" max={config.signInRateLimit} store={store}>
+          <RateLimiter name="api" max={config.rateLimit} {...shared} onStoreError="allow">
+            <RateLimiter name="sign-in" max={config.signInRateLimit} {...shared}>
               <Routes dir="./routes/sign-in" />
             </RateLimiter>
             <Routes dir="./routes/content" />

@@ -1,9 +1,11 @@
 import { expect, it } from '@jest/globals';
+import { describeWithRedis, startRedis } from '../../../test/support/redis.js';
 import { requireUser } from '../src/auth/guards.js';
 import { readConfig } from '../src/config.js';
 import { newUser } from './support/client.js';
 import { startConduit } from './support/conduit.js';
 import { errors, OPERATIONS } from './support/contract.js';
+import { atEnd } from './support/databases.js';
 
 const memory = { DATABASE_FILE: ':memory:' };
 
@@ -57,6 +59,28 @@ it('limits attempts to sign in more tightly than other requests', async () => {
   const { status, headers } = await guest.send('POST /users/login');
   expect([status, headers.get('retry-after')]).toEqual([429, expect.stringMatching(/^\d+$/)]);
   expect([await guest.status('GET /tags'), await guest.status('GET /tags')]).toEqual([200, 429]);
+});
+
+it.each([
+  ['127.0.0.1', 200],
+  ['', 429],
+])('with TRUST_PROXY=%j, answers a second forwarded client with %i', async (proxy, status) => {
+  const { app } = await startConduit({ ...memory, RATE_LIMIT: '1', TRUST_PROXY: proxy });
+  const from = (address: string) =>
+    app.inject({ url: '/api/tags', headers: { 'x-forwarded-for': address } });
+  await from('192.0.2.1');
+  expect((await from('192.0.2.2')).statusCode).toBe(status);
+});
+
+describeWithRedis('while Redis is down', () => {
+  it('refuses to sign in, and serves the rest', async () => {
+    const redis = await startRedis();
+    atEnd(() => redis.stop());
+    const { guest } = await startConduit({ ...memory, REDIS_URL: redis.url });
+    await redis.stop();
+    expect(await guest.status('POST /users/login')).toBe(503);
+    expect(await guest.status('GET /tags')).toBe(200);
+  });
 });
 
 it('serves a guarded route as whoever an overridden guard names', async () => {
