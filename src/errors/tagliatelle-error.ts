@@ -17,6 +17,10 @@ export class TagliatelleError extends Error {
   declare readonly fix: string;
   declare readonly faults: readonly FaultReport[];
 
+  /** Only the framework makes these. */
+  constructor(found: never);
+  /** @internal */
+  constructor(found: Fault | readonly Fault[]);
   constructor(found: Fault | readonly Fault[]) {
     const faults = [found].flat();
     const reports = faults.map(reportOf);
