@@ -1,2 +1,2 @@
 export type { GraphQLContext } from './context';
-export { GraphQL, type GraphQLProps } from './graphql';
+export { GraphQL } from './graphql';

@@ -1,1 +1,1 @@
-export { Metrics, type MetricsProps } from './metrics';
+export { Metrics } from './metrics';

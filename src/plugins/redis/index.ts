@@ -1,1 +1,1 @@
-export { Redis, type RedisProps } from './redis';
+export { Redis } from './redis';

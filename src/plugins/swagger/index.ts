@@ -1,2 +1,1 @@
 export { Swagger } from './swagger';
-export type { SwaggerProps } from './options';

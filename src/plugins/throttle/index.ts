@@ -1,2 +1,1 @@
 export { Throttle } from './throttle';
-export type { ThrottleProps, ThrottleSpeed } from './props';

@@ -1,1 +1,1 @@
-export { WS, type SocketHandler, type SocketProps, type WSProps } from './ws';
+export { WS, type SocketHandler, type SocketProps } from './ws';

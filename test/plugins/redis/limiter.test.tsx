@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { Redis as Client } from 'ioredis';
 import { Get, Provider, RateLimiter, Routes, Server, type TagliatelleNode } from 'tagliatelle';
-import { Redis, type RedisProps } from 'tagliatelle/redis';
+import { Redis } from 'tagliatelle/redis';
 import { createTestApp } from 'tagliatelle/testing';
 import { startApp, startupError, until } from '../../support/apps';
 import { Project } from '../../support/packed';
@@ -63,7 +63,7 @@ describeWithRedis('<RateLimiter store>', () => {
   beforeEach(async () => (redis = await startRedis()));
   afterEach(() => redis.stop());
 
-  const start = (children: TagliatelleNode, props: RedisProps = {}) =>
+  const start = (children: TagliatelleNode, props = {}) =>
     startApp(
       <Redis url={redis.url} retryStrategy={() => 20} {...props}>
         {children}

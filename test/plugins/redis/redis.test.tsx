@@ -1,12 +1,12 @@
 import { inspect } from 'node:util';
 import { Redis as Client } from 'ioredis';
 import { Get, RateLimiter, Server, type HandlerProps } from 'tagliatelle';
-import { Redis, type RedisProps } from 'tagliatelle/redis';
+import { Redis } from 'tagliatelle/redis';
 import { createTestApp } from 'tagliatelle/testing';
 import { startApp, startupError, until } from '../../support/apps';
 import { describeWithRedis, startRedis, type RedisServer } from '../../support/redis';
 
-async function provided(props: RedisProps) {
+async function provided(props) {
   let client!: Client;
   const app = await startApp(
     <Redis {...props}>
@@ -17,7 +17,7 @@ async function provided(props: RedisProps) {
   return { app, client };
 }
 
-const refusal = (props: RedisProps) => startupError(<Server children={<Redis {...props} />} />);
+const refusal = (props) => startupError(<Server children={<Redis {...props} />} />);
 
 describe('<Redis>', () => {
   it('can be overridden, and then needs no address', async () => {
