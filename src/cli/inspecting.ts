@@ -62,6 +62,11 @@ function writePage(target: string, page: string): void {
 
 async function surveyFile(file: string): Promise<Survey> {
   reserveStdout();
+  // Node ends with success when nothing is left to wait for, and a check must not pass that way.
+  process.once('beforeExit', () => {
+    printFailure('The app never finished loading: it awaits a promise that nothing will settle.');
+    process.exitCode = 1;
+  });
   const app = await survey(await loadApp(file), file);
   for (const warning of app.warnings) {
     printAside(`${paint('yellow', 'warning:', process.stderr)} ${warning}`);

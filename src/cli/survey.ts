@@ -24,5 +24,5 @@ export async function survey(app: unknown, entryFile?: string): Promise<Survey> 
 /** We print no stack traces, so a fault has to say where its cause was thrown. */
 export function withThrower(fault: Fault): Fault {
   const place = thrownAt(fault.cause);
-  return place ? { ...fault, details: [...(fault.details ?? []), `${place} threw:`] } : fault;
+  return place ? { ...fault, details: [...(fault.details ?? []), `Thrown at ${place}`] } : fault;
 }

@@ -61,6 +61,7 @@ describe('the command line', () => {
     [['check', 'src/throws.ts'], 'failed to load: Set KEY (src/throws.ts:2)'],
     [['check', 'src/imports.ts'], "Cannot find module './gone.js'"],
     [['check', 'src/waits.ts'], 'await'],
+    [['check', 'src/hangs.ts'], 'never finished loading'],
     [['explain', '/health', 'GET'], 'Give an HTTP method first'],
     [['explain', 'GET', 'health'], 'Start it with a slash'],
     [['explain', 'POST', '/health'], 'That URL takes GET, HEAD'],
@@ -74,6 +75,7 @@ describe('the command line', () => {
       'src/named.ts': 'export const App = 1;',
       'src/throws.ts': "type A = 1;\nthrow new Error('Set KEY');\nexport {};",
       'src/imports.ts': "import './gone.js';",
+      'src/hangs.ts': 'export default () => new Promise(() => {});',
       'src/waits.ts': 'export default await 1;',
     });
     const { code, stdout, output } = await project.cli(...args);
@@ -135,7 +137,7 @@ describe('check', () => {
     const { code, output } = await projectWith(BROKEN).cli('check');
     expect(code).toBe(1);
     expect(output).toMatch(/TAG_MISSING_PROVIDER[^]*in src\/app.tsx:5\n/);
-    expect(output).toMatch(/TAG_LOAD_FAILED.*\n +src\/routes\/_config.tsx:3 threw:\n +No key/);
+    expect(output).toMatch(/TAG_LOAD_FAILED.*\n +Thrown at src\/routes\/_config.tsx:3\n.*No key/);
     expect(output).not.toMatch(STACK_FRAME);
   });
 
