@@ -19,15 +19,20 @@ export class NotesService {
   }
 
   create(text: string): Note {
-    return this.one('INSERT INTO notes (text) VALUES (?) RETURNING *', text);
+    return this.write('INSERT INTO notes (text) VALUES (?) RETURNING *', text);
   }
 
   update(id: string, text: string): Note {
-    return this.one('UPDATE notes SET text = ? WHERE id = ? RETURNING *', text, id);
+    return this.write('UPDATE notes SET text = ? WHERE id = ? RETURNING *', text, id);
   }
 
   remove(id: string): void {
-    this.one('DELETE FROM notes WHERE id = ? RETURNING *', id);
+    this.write('DELETE FROM notes WHERE id = ? RETURNING *', id);
+  }
+
+  // The lock is taken first: after a statement itself meets a lock, libsql drops later writes.
+  private write(sql: string, ...values: string[]): Note {
+    return this.db.transaction(() => this.one(sql, ...values)).immediate();
   }
 
   private one(sql: string, ...values: string[]): Note {
