@@ -76,7 +76,7 @@ export class Exchange extends RequestScope {
   pluginWork: Promise<unknown> | undefined = undefined;
   /** Fastify's error handler has begun, so an error must not be sent through it again. */
   inErrorHandler = false;
-  /** The limiters that counted before the body was read. */
+  /** The limiters that have counted the request and let it pass. */
   counted: Step[] | undefined = undefined;
   /** The deepest position that the request has reached. */
   vantage: Vantage | undefined = undefined;

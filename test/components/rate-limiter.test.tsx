@@ -1,4 +1,4 @@
-import { createPlugin, Get, Middleware, Post, RateLimiter } from 'tagliatelle';
+import { createPlugin, Get, Interceptor, Middleware, Post, RateLimiter } from 'tagliatelle';
 import { startApp } from '../support/apps';
 
 const ok = () => 'ok';
@@ -118,4 +118,17 @@ it('believes X-Forwarded-For only with trustProxy', async () => {
   expect(
     await statuses(proxied, via('10.0.0.1'), via('10.0.0.2'), via('10.0.0.9, 10.0.0.2')),
   ).toEqual([200, 200, 429]);
+});
+
+it('refuses again when an interceptor above tries again, and counts a passing request once', async () => {
+  const handler = jest.fn(ok).mockImplementationOnce(() => JSON.parse('{'));
+  const app = await startApp(
+    <Interceptor use={(_props, next) => next().catch(() => next())}>
+      <RateLimiter max={2}>
+        <Get path="/" handler={handler} />
+      </RateLimiter>
+    </Interceptor>,
+  );
+  expect(await statuses(app, '/', '/', '/', '/')).toEqual([200, 200, 429, 429]);
+  expect(handler).toHaveBeenCalledTimes(3);
 });

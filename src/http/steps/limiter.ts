@@ -4,7 +4,7 @@ import { HttpError } from '../../errors/http-error';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { Exchange, Runtime, Sink, Step } from '../exchange';
 import { propsAt, type Props } from '../props';
-import type { Counter, LimiterNode } from '../rate-counter';
+import type { Counter, LimiterNode, Tally } from '../rate-counter';
 import { walkAfter } from '../walk';
 
 const REMAINING = 'x-ratelimit-remaining';
@@ -31,11 +31,14 @@ export class LimiterStep implements Step {
 
   /** Rejects when the request may not pass. */
   private async count(exchange: Exchange): Promise<void> {
-    const { reply } = exchange;
     const tally = await this.counter(exchange.request, await this.keyOf(exchange));
+    if (tally) this.decide(tally, exchange);
+    else this.decideWithoutStore(exchange);
+    // Only a request that passed: an interceptor that tries again must not get a refused one by.
     (exchange.counted ??= []).push(this);
-    if (!tally) return this.decideWithoutStore(exchange);
+  }
 
+  private decide(tally: Tally, { reply }: Exchange): void {
     // Of nested limiters, the headers describe the one that will refuse first.
     if (tally.isExceeded || tally.remaining < Number(reply.getHeader(REMAINING) ?? Infinity)) {
       reply.header('x-ratelimit-limit', this.node.declaration.max);
