@@ -17,6 +17,8 @@ export function arrange(root: PlanNode, faults: Fault[]): PlanNode {
     if (node.selfClosing && node.parent !== root && isCover(node)) faults.push(coversNothing(node));
   }
 
+  for (const node of descend(root).reverse()) unwrapEmpty(node);
+
   const written = root.children.splice(0);
   const rest: PlanNode[] = [];
   let top = root;
@@ -32,6 +34,19 @@ export function arrange(root: PlanNode, faults: Fault[]): PlanNode {
   }
   for (const node of rest) adopt(top, node);
   return top;
+}
+
+/**
+ * A wrapper that got no children may still hold plugins, as `<A><B>{undefined}</B></A>` does.
+ * They move out to stand beside it, so that each applies to the enclosing scope, as `<B />` would.
+ */
+function unwrapEmpty(parent: PlanNode): void {
+  for (const node of parent.children.splice(0)) {
+    adopt(parent, node);
+    const isWrapper = isKind(node, 'group') ? !node.declaration.prefix : isKind(node, 'plugin');
+    if (!node.selfClosing || !isWrapper || isCover(node)) continue;
+    for (const inner of node.children.splice(0)) adopt(parent, inner);
+  }
 }
 
 function adopt(parent: PlanNode, child: PlanNode): void {
