@@ -1,5 +1,7 @@
 import { STATUS_CODES } from 'node:http';
+import { Stream } from 'node:stream';
 import { HttpError } from '../errors/http-error';
+import { guardStream } from '../http/response/release-body';
 import { responseTag } from './response-tag';
 import type { WithChildren } from './tree-tag';
 
@@ -24,7 +26,8 @@ export const Headers = responseTag<HeadersProps>('Headers', ({ headers }, draft)
 });
 
 /** The response's body: data (sent as JSON), a string, a Buffer or a stream. */
-export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft) => {
+export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, reply) => {
+  if (data instanceof Stream) guardStream(data, reply);
   draft.setBody(data);
 });
 
@@ -37,11 +40,19 @@ interface ErrProps {
 }
 
 /** An error response: `{ "error": message, "details": details }`. */
-export const Err = responseTag<ErrProps>('Err', ({ code = 500, message, details }, draft) => {
-  const error = message ?? STATUS_CODES[code] ?? 'Error';
-  draft.setStatus(code);
-  draft.setBody(details === undefined ? { error } : { error, details });
-});
+export const Err = responseTag<ErrProps>(
+  'Err',
+  ({ code = 500, message, details }, draft, reply) => {
+    const error = message ?? STATUS_CODES[code] ?? 'Error';
+    draft.setStatus(code);
+    // A type that was meant for the successful body would keep this one from being sent as JSON.
+    const type = draft.headers?.['content-type'] ?? reply.getHeader('content-type');
+    if (type !== undefined && !/[/+]json\s*(?:;|$)/i.test(String(type))) {
+      draft.addHeaders({ 'content-type': 'application/json; charset=utf-8' });
+    }
+    draft.setBody(details === undefined ? { error } : { error, details });
+  },
+);
 
 /** Redirects the client, with 302 by default. */
 export const Redirect = responseTag<{ to: string | URL; code?: number }>(

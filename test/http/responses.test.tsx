@@ -196,3 +196,28 @@ it('passes on a fetched Response, which fetch has already decompressed', async (
   const proxy = await listen(await startApp(<Get path="/" handler={() => fetch(url)} />));
   expect(await (await fetch(proxy)).text()).toBe('hi');
 });
+
+it('takes a list for JSX when its first tags are switched off', async () => {
+  const app = await startApp([
+    <Get path="/jsx" handler={() => [false, null, undefined, <Err code={401} />]} />,
+    <Get path="/data" handler={() => [false, null, 1]} />,
+  ]);
+  expect((await app.inject('/jsx')).statusCode).toBe(401);
+  expect((await app.inject('/data')).json()).toEqual([false, null, 1]);
+});
+
+it.each([
+  ['text/csv', JSON_TYPE],
+  ['application/problem+json', 'application/problem+json; charset=utf-8'],
+])('sends an Err as JSON after the type was set to %s', async (type, sent) => {
+  const error = <Err code={404} />;
+  const app = await startApp([
+    <Get path="/reply" handler={({ reply }) => (reply.type(type), error)} />,
+    <Get path="/tag" handler={() => [<Headers headers={{ 'Content-Type': type }} />, error]} />,
+  ]);
+  for (const url of ['/reply', '/tag']) {
+    const { statusCode, headers, body } = await app.inject(url);
+    expect([statusCode, headers['content-type']]).toEqual([404, sent]);
+    expect(body).toBe('{"error":"Not Found"}');
+  }
+});

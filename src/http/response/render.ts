@@ -7,6 +7,7 @@ import { describeValue } from '../../errors/describe-value';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
 import { Draft } from './draft';
+import { releaseBodies } from './release-body';
 import { applyWebResponse, isWebResponse } from './web-response';
 
 type Pending = Promise<unknown> | undefined;
@@ -15,20 +16,22 @@ type MaybeResponseTag = TagliatelleElement['type'] & { [RESPONSE_TAG]?: ApplyTag
 /** Whether `value` is JSX or a web `Response`, as opposed to data. */
 export function isMarkup(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  return Array.isArray(value) ? isElement(value[0]) : isElement(value) || isWebResponse(value);
+  return Array.isArray(value)
+    ? isElement(value[0] || value.find(Boolean))
+    : isElement(value) || isWebResponse(value);
 }
 
 /** Renders markup. There is a promise only if a component made one. */
 export function renderMarkup(markup: unknown, reply: FastifyReply): Draft | Promise<Draft> {
   const draft = new Draft();
-  return render(markup, draft, reply)?.then(() => draft) ?? draft;
+  return renderAll(markup, draft, reply)?.then(() => draft) ?? draft;
 }
 
 /** The response that a handler's result stands for. */
 export function toDraft(result: unknown, reply: FastifyReply): Draft | Promise<Draft> {
   const draft = new Draft();
   if (isMarkup(result)) {
-    return render(result, draft, reply)?.then(() => sendable(draft)) ?? sendable(draft);
+    return renderAll(result, draft, reply)?.then(() => sendable(draft)) ?? sendable(draft);
   }
   draft.body = result;
   return sendable(draft);
@@ -45,6 +48,19 @@ export function sendable(draft: Draft): Draft {
   if (isElement(body)) throw invalid("A response's body is JSX. <Body> takes data.");
   if (body instanceof Error) throw body;
   return draft;
+}
+
+function renderAll(markup: unknown, draft: Draft, reply: FastifyReply): Pending {
+  try {
+    return render(markup, draft, reply)?.catch((error: unknown) => giveUp(markup, reply, error));
+  } catch (error) {
+    return giveUp(markup, reply, error);
+  }
+}
+
+function giveUp(markup: unknown, reply: FastifyReply, error: unknown): never {
+  releaseBodies(markup, reply);
+  throw error;
 }
 
 function render(node: unknown, draft: Draft, reply: FastifyReply): Pending {

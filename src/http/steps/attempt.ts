@@ -3,6 +3,7 @@ import { HttpError, type InterceptedResponse } from '../../errors/http-error';
 import { ClientGone } from '../errors/thrown';
 import type { Exchange, Sink } from '../exchange';
 import type { Draft, HeaderValue } from '../response/draft';
+import { guardStream } from '../response/release-body';
 import { whenEnded } from '../response/response-end';
 
 /** One call of an interceptor's `next()`. It catches the outcome of everything beneath. */
@@ -33,7 +34,7 @@ export class Attempt implements Sink {
   respond(exchange: Exchange, draft: Draft): void {
     const status = draft.statusOn(exchange.reply);
     const headers = { ...this.takeBack(exchange), ...draft.headers };
-    if (draft.body instanceof Stream) guardStream(draft.body, exchange);
+    if (draft.body instanceof Stream) guardStream(draft.body, exchange.reply);
     this.body = draft.body;
     this.give(exchange, { status, headers, body: draft.body });
   }
@@ -92,10 +93,4 @@ function errorFor(response: InterceptedResponse): HttpError {
   const { error, details } = Object(response.body) as { error?: unknown; details?: unknown };
   const message = typeof error === 'string' ? error : undefined;
   return Object.assign(new HttpError(response.status, message, details), { response });
-}
-
-/** A stream may fail while the interceptor waits, and may never be sent at all. */
-function guardStream(stream: Stream & { destroy?(): void }, { reply }: Exchange): void {
-  stream.on('error', () => undefined);
-  whenEnded(reply, () => stream.destroy?.());
 }

@@ -1,6 +1,7 @@
 import { isThenable } from '../../container/thenable';
 import type { Exchange, Sink } from '../exchange';
 import { Draft } from '../response/draft';
+import { releaseBodies } from '../response/release-body';
 import { toDraft } from '../response/render';
 
 /** Gives `sink` the response that a handler's result stands for, now or when it is ready. */
@@ -16,7 +17,10 @@ export function conclude(result: unknown, exchange: Exchange, sink: Sink): void 
       (error) => sink.fail(exchange, error),
     );
   }
-  if (exchange.isAnswered()) return sink.sent(exchange);
+  if (exchange.isAnswered()) {
+    releaseBodies(result, exchange.reply);
+    return sink.sent(exchange);
+  }
 
   let draft: Draft | Promise<Draft>;
   try {

@@ -5,6 +5,7 @@ import { isElement } from '../../jsx/element';
 import type { Exchange, Sink, Step } from '../exchange';
 import { isPlainObject } from '../props';
 import { Draft } from '../response/draft';
+import { releaseBodies } from '../response/release-body';
 import { isMarkup, renderMarkup, sendable } from '../response/render';
 import { walk, walkAfter } from '../walk';
 import type { Layer } from './layer';
@@ -40,6 +41,7 @@ export class MiddlewareStep implements Step {
   /** Only an answer that plainly means "continue" does. */
   private judge(result: unknown, exchange: Exchange, sink: Sink): boolean {
     if (exchange.isAnswered()) {
+      releaseBodies(result, exchange.reply);
       sink.sent(exchange);
       return false;
     }
