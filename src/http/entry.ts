@@ -13,6 +13,7 @@ type Done = (error?: Error | null) => void;
 /** The first hook of every request: what has to happen before any plugin, and before the body is read. */
 export function entryHook(table: RouteTable): onRequestHookHandler {
   return (request, reply, done) => {
+    if ((request.raw as { upgrade?: boolean }).upgrade) closeAfterResponse(reply);
     const site = siteIn(request.routeOptions.config);
     const asked = preflightMethod(request);
     if (asked === undefined && !request.is404)
@@ -30,6 +31,15 @@ export function entryHook(table: RouteTable): onRequestHookHandler {
     const exchange = open(known?.site ?? table.commonSite(), request, reply);
     addCors(exchange, (error) => (done as Done)(error ?? wrongMethod(routes, reply)));
   };
+}
+
+/**
+ * Node has let go of an upgrade's connection. @fastify/websocket closes it after a refusal only if
+ * its own hook has run, and a layer above the plugin comes first.
+ */
+function closeAfterResponse({ raw, request }: FastifyReply): void {
+  raw.shouldKeepAlive = false;
+  raw.once('finish', () => request.raw.socket.destroy());
 }
 
 function preflightMethod({ raw }: FastifyRequest): string | undefined {

@@ -13,8 +13,10 @@ import { RouteMounter } from './mount-route';
 import { exchangeIn, openExchange } from './open-exchange';
 import { guardPluginHooks } from './plugins/guard-hooks';
 import { guardPluginRoutes } from './plugins/guard-routes';
+import { MissedHooks } from './plugins/missed-hooks';
 import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
+import { SiblingRoutes } from './plugins/sibling-routes';
 import { RouteTable } from './route-table';
 import { assembleSites, siteIn, type Sites } from './sites';
 import { wrongMethod } from './unrouted';
@@ -45,8 +47,9 @@ export async function mount(
   const { setNotFoundHandler } = root;
   if (plugins.length > 0) {
     updateState(root, { position: { site: sites(plan.top), hookSite: sites(plan.root) } });
-    guardPluginRoutes(root, table);
-    guardPluginHooks(root);
+    const [siblings, missed] = [new SiblingRoutes(), new MissedHooks()];
+    guardPluginRoutes(root, table, siblings, missed);
+    guardPluginHooks(root, siblings, missed);
     for (const node of plugins) await preparePlugin(root, node, runtime);
   }
   const tree = new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table));

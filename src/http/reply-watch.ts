@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { EXCHANGE, type TrackedRequest } from './exchange';
+import { EXCHANGE, type Exchange, type TrackedRequest } from './exchange';
 import { whenEnded } from './response/response-end';
 
 type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
@@ -8,6 +8,12 @@ type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
 const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
 
 const watched = new WeakSet<object>();
+const handedOver = new WeakSet<Exchange>();
+
+/** Whether the request has been passed to a not-found handler, and nothing was sent since. */
+export function awaitsNotFound(exchange: Exchange): boolean {
+  return handedOver.has(exchange);
+}
 
 /**
  * Makes a reply tell its exchange the moment someone begins a response, so that a guard which
@@ -20,17 +26,19 @@ export function watchReply(reply: FastifyReply): void {
   watched.add(prototype);
   for (const name of SENDERS) {
     if (typeof prototype[name] === 'function')
-      prototype[name] = noteAnswer(prototype[name] as Method);
+      prototype[name] = noteAnswer(prototype[name] as Method, name === 'callNotFound');
   }
   prototype.then = neverHang(prototype.then as Method);
 }
 
-function noteAnswer(original: Method): Method {
+function noteAnswer(original: Method, handsOver: boolean): Method {
   return function (...args) {
     const exchange = (this.request as TrackedRequest)[EXCHANGE];
     if (!exchange) return original.apply(this, args);
     const wasAnswered = exchange.answered;
     exchange.answered = true;
+    if (handsOver) handedOver.add(exchange);
+    else if (wasAnswered) handedOver.delete(exchange);
     try {
       return original.apply(this, args);
     } catch (error) {

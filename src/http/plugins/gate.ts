@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Vantage } from '../../container/vantage';
 import type { Exchange, Site } from '../exchange';
 import { exchangeFor, exchangeIn, sharesSteps } from '../open-exchange';
+import { awaitsNotFound } from '../reply-watch';
 import { proceed } from '../walk';
 
 export type Hook = (
@@ -32,7 +33,7 @@ export function gate(site: Site): Hook {
 
 /** Whether a response has begun that Fastify cannot see yet. Calling for not-found is no refusal. */
 export function wasRefused(exchange: Exchange): boolean {
-  return exchange.inErrorHandler || (exchange.isAnswered() && !exchange.request.is404);
+  return exchange.inErrorHandler || (exchange.isAnswered() && !awaitsNotFound(exchange));
 }
 
 /** Wraps a hook that may be listed twice. */

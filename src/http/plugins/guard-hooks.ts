@@ -1,17 +1,22 @@
-import type { FastifyInstance, RouteOptions } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import type { Site } from '../exchange';
 import { gate, oncePerRequest, type Hook } from './gate';
 import { hooksIn } from './guard-routes';
+import type { MissedHooks } from './missed-hooks';
 import { gatesTo, stateOf, updateState } from './position';
+import type { OnRoute, SiblingRoutes } from './sibling-routes';
 
 type AddHook = (this: FastifyInstance, name: string, hook: unknown) => FastifyInstance;
-type OnRoute = (this: FastifyInstance, route: RouteOptions) => unknown;
 
 /**
  * Makes plugins' hooks obey the tree. A hook can answer a request by itself, as a cache does, so
  * one that stands beneath a layer must not run before it.
  */
-export function guardPluginHooks(root: FastifyInstance): void {
+export function guardPluginHooks(
+  root: FastifyInstance,
+  siblings: SiblingRoutes,
+  missed: MissedHooks,
+): void {
   const addHook = root.addHook as AddHook;
 
   const addGates = (context: FastifyInstance, site: Site): void => {
@@ -36,12 +41,16 @@ export function guardPluginHooks(root: FastifyInstance): void {
       updateState(this, { preHandlers: [...stateOf(this).preHandlers, { hook: once, site }] });
       return addHook.call(this, name, once);
     }
-    if (isBeneathLayer && (name === 'onRequest' || name === 'preValidation')) {
-      addGates(this, site);
-      return addHook.call(this, 'preValidation', hook);
+    if (name === 'onRequest' || name === 'preValidation') {
+      const stage = isBeneathLayer ? 'preValidation' : name;
+      if (isBeneathLayer) addGates(this, site);
+      return addHook.call(this, stage, missed.track(this, stage, hook as Hook, site));
     }
-    if (isBeneathLayer && name === 'onRoute')
-      return addHook.call(this, name, gatedOnRoute(hook as OnRoute, site));
+    if (name === 'onRoute') {
+      const onRoute = isBeneathLayer ? gatedOnRoute(hook as OnRoute, site) : (hook as OnRoute);
+      siblings.showTo(onRoute, this);
+      return addHook.call(this, name, onRoute);
+    }
     return addHook.call(this, name, hook);
   };
   root.addHook = inTreeOrder as FastifyInstance['addHook'];

@@ -6,7 +6,9 @@ import { exchangeIn } from '../open-exchange';
 import type { RouteTable } from '../route-table';
 import { SITE } from '../sites';
 import { gate, wasRefused, type Hook } from './gate';
+import type { MissedHooks } from './missed-hooks';
 import { gatesTo, stateOf } from './position';
+import type { SiblingRoutes } from './sibling-routes';
 
 type Handler = (this: unknown, ...args: unknown[]) => unknown;
 
@@ -22,11 +24,19 @@ export function hooksIn(option: unknown): Hook[] {
 }
 
 /** Puts every route and not-found handler that a plugin adds behind the layers above the plugin. */
-export function guardPluginRoutes(root: FastifyInstance, table: RouteTable): void {
+export function guardPluginRoutes(
+  root: FastifyInstance,
+  table: RouteTable,
+  siblings: SiblingRoutes,
+  missed: MissedHooks,
+): void {
   root.addHook('onRoute', function (route) {
     if (isOwnRoute(route)) return;
     const { site } = stateOf(this).position;
-    Object.assign(route, guarded(route, site, this));
+    const gates = gatesTo(site, this);
+    Object.assign(route, guarded(route, site, gates));
+    if (gates.length > 0) keepGates(route, gates);
+    siblings.add(this, route);
     route.handler = holdingScope(route.handler as Handler) as RouteOptions['handler'];
     for (const method of [route.method].flat()) {
       const isCatchAll = route.url.endsWith('*');
@@ -41,18 +51,32 @@ export function guardPluginRoutes(root: FastifyInstance, table: RouteTable): voi
     ) as [HookOptions | undefined, Handler | undefined];
     const { site } = stateOf(this).position;
     // `reply.callNotFound()` skips every stage before `preHandler`.
-    const preHandler = [gate(site), ...hooksIn(options.preHandler)];
-    const all = { ...options, ...guarded(options, site, this), preHandler };
+    const preHandler = [missed.catchUp(this), gate(site), ...hooksIn(options.preHandler)];
+    const all = { ...options, ...guarded(options, site, gatesTo(site, this)), preHandler };
     return setNotFoundHandler.call(this, all, handler && holdingScope(handler));
   } as FastifyInstance['setNotFoundHandler'];
 }
 
 /** Layers see the parsed body, so beneath one, a route's `onRequest` hooks have to wait for it too. */
-function guarded(options: HookOptions, site: Site, context: FastifyInstance): HookOptions {
+function guarded(options: HookOptions, site: Site, gates: Hook[]): HookOptions {
   const config = { ...options.config, [SITE]: site };
   if (site.steps.length === 0) return { config };
   const own = [...hooksIn(options.onRequest), ...hooksIn(options.preValidation)];
-  return { config, onRequest: [], preValidation: [...gatesTo(site, context), ...own] };
+  return { config, onRequest: [], preValidation: [...gates, ...own] };
+}
+
+/** Another plugin's `onRoute` hook may assign a route its hooks, rather than add to them. */
+function keepGates(route: HookOptions, gates: Hook[]): void {
+  let hooks = hooksIn(route.preValidation);
+  Object.defineProperty(route, 'preValidation', {
+    enumerable: true,
+    configurable: false,
+    get: () => hooks,
+    set(value: unknown) {
+      const given = hooksIn(value);
+      hooks = [...gates.filter((hook) => !given.includes(hook)), ...given];
+    },
+  });
 }
 
 /** Keeps the request's scope open until a plugin's handler has settled. */
