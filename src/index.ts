@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import './app/fast-ticks';
 
 export { createApp } from './app/create-app';
 export { render } from './app/render';
