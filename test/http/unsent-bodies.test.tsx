@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Body, Err, Get, h, Headers, Interceptor, Middleware } from 'tagliatelle';
+import { Body, createPlugin, Err, Get, h, Headers, Interceptor, Middleware } from 'tagliatelle';
 import { Response as Reply } from 'tagliatelle';
 import { startApp, until } from '../support/apps';
 
@@ -70,4 +70,22 @@ it('leaves a stream open that is another prop of a component, since it may be sh
   await app.close();
   expect(feed.destroyed).toBe(false);
   expect(() => feed.emit('error', new Error('ENOENT'))).not.toThrow();
+});
+
+it.each([
+  ['a handler', (body) => <Get path="/" handler={() => body} />],
+  [
+    'an interceptor',
+    (body) => (
+      <Interceptor use={() => ({ status: 200, headers: {}, body })}>
+        <Get path="/" handler={() => 'ok'} />
+      </Interceptor>
+    ),
+  ],
+])("releases the stream of %s when a plugin's onSend hook fails", async (_whose, tree) => {
+  const stream = new PassThrough();
+  const Fails = createPlugin('fails', (f) => f.addHook('onSend', async () => JSON.parse('{')));
+  const app = await startApp(<Fails>{tree(stream)}</Fails>);
+  expect((await app.inject('/')).statusCode).toBe(500);
+  await expectReleased(stream);
 });

@@ -1,5 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Vantage } from '../../container/vantage';
+import { HttpError } from '../../errors/http-error';
+import { sendError } from '../errors/send-error';
 import type { Exchange, Site } from '../exchange';
 import { exchangeFor, exchangeIn, sharesSteps } from '../open-exchange';
 import { awaitsNotFound } from '../reply-watch';
@@ -22,13 +24,18 @@ export function gate(site: Site): Hook {
   };
   return (request, reply, done) => {
     const current = exchangeIn(request);
-    if (current && wasRefused(current)) return;
+    if (current && wasRefused(current)) return stop(current);
     if (current && current.cursor >= count && sharesSteps(current, site, count)) {
       return arrive(current, done);
     }
     const exchange = exchangeFor(site, request, reply);
     proceed(exchange, count, () => arrive(exchange, done));
   };
+}
+
+/** Whoever caught a plugin's error may call for not-found, and that error may have been a refusal. */
+function stop(exchange: Exchange): void {
+  if (awaitsNotFound(exchange)) sendError(exchange, new HttpError(404));
 }
 
 /** Whether a response has begun that Fastify cannot see yet. Calling for not-found is no refusal. */

@@ -6,10 +6,12 @@ import { whenEnded } from './response-end';
 import { isWebResponse } from './web-response';
 
 const ignore = (): void => undefined;
+const guarded = new WeakSet<Stream>();
 
 /** A stream may fail while it waits to be sent, and may never be sent at all. */
 export function guardStream(stream: Stream & { destroy?(): void }, reply: FastifyReply): void {
-  if (stream === reply.raw) return;
+  if (stream === reply.raw || guarded.has(stream)) return;
+  guarded.add(stream);
   stream.on('error', ignore);
   whenEnded(reply, () => stream.destroy?.());
 }

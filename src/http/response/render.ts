@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import type { FastifyReply } from 'fastify';
 import { RESPONSE_TAG, type ApplyTag } from '../../components/response-tag';
@@ -7,7 +8,7 @@ import { describeValue } from '../../errors/describe-value';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
 import { Draft } from './draft';
-import { releaseBodies } from './release-body';
+import { guardStream, releaseBodies } from './release-body';
 import { applyWebResponse, isWebResponse } from './web-response';
 
 type Pending = Promise<unknown> | undefined;
@@ -33,6 +34,7 @@ export function toDraft(result: unknown, reply: FastifyReply): Draft | Promise<D
   if (isMarkup(result)) {
     return renderAll(result, draft, reply)?.then(() => sendable(draft)) ?? sendable(draft);
   }
+  if (result instanceof Stream) guardStream(result, reply);
   draft.body = result;
   return sendable(draft);
 }

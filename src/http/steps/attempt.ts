@@ -1,9 +1,7 @@
-import { Stream } from 'node:stream';
 import { HttpError, type InterceptedResponse } from '../../errors/http-error';
 import { ClientGone } from '../errors/thrown';
 import type { Exchange, Sink } from '../exchange';
 import type { Draft, HeaderValue } from '../response/draft';
-import { guardStream } from '../response/release-body';
 import { whenEnded } from '../response/response-end';
 
 /** One call of an interceptor's `next()`. It catches the outcome of everything beneath. */
@@ -34,7 +32,6 @@ export class Attempt implements Sink {
   respond(exchange: Exchange, draft: Draft): void {
     const status = draft.statusOn(exchange.reply);
     const headers = { ...this.takeBack(exchange), ...draft.headers };
-    if (draft.body instanceof Stream) guardStream(draft.body, exchange.reply);
     this.body = draft.body;
     this.give(exchange, { status, headers, body: draft.body });
   }

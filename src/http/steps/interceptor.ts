@@ -1,8 +1,10 @@
+import { Stream } from 'node:stream';
 import { describeValue } from '../../errors/describe-value';
 import type { InterceptedResponse } from '../../errors/http-error';
 import type { Exchange, Sink, Step } from '../exchange';
 import { isPlainObject } from '../props';
 import { Draft } from '../response/draft';
+import { guardStream } from '../response/release-body';
 import { sendable } from '../response/render';
 import { walk } from '../walk';
 import { Attempt } from './attempt';
@@ -83,6 +85,7 @@ export class InterceptorStep implements Step {
     // A body may come from a client, and stays a body whatever it looks like.
     if (result === attempt?.body || result === exchange.request.body) return undefined;
     if (!isInterceptedResponse(result)) return undefined;
+    if (result.body instanceof Stream) guardStream(result.body, exchange.reply);
     const draft = new Draft();
     draft.setStatus(result.status);
     draft.addHeaders(result.headers);

@@ -159,3 +159,18 @@ it('lets an interceptor try again beneath hooks that have passed, without runnin
   expect((await app.inject({ url: '/', headers: member })).body).toBe('ok');
   expect([hook.mock.calls.length, handler.mock.calls.length]).toEqual([1, 2]);
 });
+
+it("answers a plain 404 when an interceptor turns a plugin's refusal into not-found", async () => {
+  const handler = jest.fn(ok);
+  const hide = ({ reply }, next) => next().catch(() => (reply.callNotFound(), reply));
+  const app = await startApp(
+    <Interceptor use={hide}>
+      <Plugin setUp={(f) => f.addHook('onRequest', authHook).setNotFoundHandler(handler)}>
+        <Get path="/" handler={handler} />
+      </Plugin>
+    </Interceptor>,
+  );
+  const response = await app.inject('/');
+  expect([response.statusCode, response.json()]).toEqual([404, { error: 'Not Found' }]);
+  expect([handler.mock.calls, app.logs]).toEqual([[], []]);
+});
