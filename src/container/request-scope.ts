@@ -22,6 +22,12 @@ interface Instance {
   readonly previous: Instance | undefined;
 }
 
+type Resolver = { resolve(token: Token, context: object): unknown };
+
+// tsyringe makes a map for each resolution unless it is given one. Only a lifecycle that we never
+// register would use it.
+const NO_CONTEXT = {};
+
 /**
  * What one request has made and been given. A request holds a handful of each, so short linked
  * lists beat maps.
@@ -61,7 +67,7 @@ export abstract class RequestScope extends Owner {
       this.child[OWNER] = this;
       this.childVantage = vantage;
     }
-    return (this.child as OwnedContainer).resolve(token as string);
+    return (this.child as Resolver).resolve(token, NO_CONTEXT);
   }
 
   requireOpen(token: Token): void {

@@ -8,7 +8,7 @@ import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './body/parsers';
 import { entryHook } from './entry';
 import { handleError, installErrorHandler } from './errors/error-handler';
-import { EXCHANGE, type Exchange, type Runtime, type Site } from './exchange';
+import { type Exchange, type Runtime, type Site } from './exchange';
 import { RouteMounter } from './mount-route';
 import { exchangeIn, openExchange } from './open-exchange';
 import { guardPluginHooks } from './plugins/guard-hooks';
@@ -29,9 +29,9 @@ export async function mount(
 ): Promise<() => Site> {
   const { plan } = runtime;
   const plugins = plan.nodes.filter((node) => isKind(node, 'plugin'));
-  root.decorateRequest(EXCHANGE, null);
-  // A decoration also gives this app a class of reply of its own, for watchReply to change.
-  root.decorateReply(EXCHANGE, null);
+  // Any decoration gives this app a class of reply of its own, for watchReply to change. A method
+  // is the kind that costs a request nothing.
+  root.decorateReply(Symbol('own class'), () => undefined);
   installBodyParsers(root, { maxJsonDepth: plan.server.maxJsonDepth ?? DEFAULTS.maxJsonDepth });
 
   const sites = await assembleSites(root, runtime);

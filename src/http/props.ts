@@ -37,12 +37,18 @@ class View {
       case 'container':
         return { resolve: (token: Token) => this.resolve(token) };
     }
+    // Beneath the last provider, an addition wins without a lookup.
+    if (added && added.depth >= vantage.scope.depth) return added.value;
     const binding = vantage.find(name);
     if (added && (binding === null || added.depth >= binding.scope.depth)) return added.value;
     if (binding === null) return MISSING;
-    if (binding.spec.lifetime !== 'transient') return exchange.resolve(name, binding, vantage);
+    if (binding.spec.lifetime === 'transient') return this.transient(name, binding);
+    return exchange.resolve(name, binding, vantage);
+  }
 
-    // The props are one consumer, however often it reads the name.
+  /** The props are one consumer, however often it reads the name. */
+  private transient(name: string, binding: Binding): unknown {
+    const { exchange, vantage } = this;
     const transients = (this.transients ??= new Map<Binding, unknown>());
     if (!transients.has(binding)) transients.set(binding, exchange.resolve(name, binding, vantage));
     return transients.get(binding);

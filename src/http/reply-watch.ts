@@ -7,7 +7,8 @@ type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
 /** Fastify's and its plugins' ways to begin a response. The last three only call `send` later. */
 const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
 
-const watched = new WeakSet<object>();
+/** On a watched prototype, its own class. A child context's class inherits another's. */
+const WATCHED = Symbol('watched');
 const handedOver = new WeakSet<Exchange>();
 
 /** Whether the request has been passed to a not-found handler, and nothing was sent since. */
@@ -21,9 +22,12 @@ export function awaitsNotFound(exchange: Exchange): boolean {
  * happens once for each, and touches no other app.
  */
 export function watchReply(reply: FastifyReply): void {
-  const prototype = Object.getPrototypeOf(reply) as Record<string, unknown>;
-  if (watched.has(prototype)) return;
-  watched.add(prototype);
+  if ((reply as { [WATCHED]?: unknown })[WATCHED] !== reply.constructor) watchClassOf(reply);
+}
+
+function watchClassOf(reply: FastifyReply): void {
+  const prototype = Object.getPrototypeOf(reply) as Record<string | symbol, unknown>;
+  prototype[WATCHED] = reply.constructor;
   for (const name of SENDERS) {
     if (typeof prototype[name] === 'function')
       prototype[name] = noteAnswer(prototype[name] as Method, name === 'callNotFound');

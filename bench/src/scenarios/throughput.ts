@@ -39,7 +39,9 @@ async function compare(call: Call, comparison: Comparison, settings: Settings): 
         return { cpu, rate: requests / cpu };
       }),
     );
-  await loadBoth(warmup);
+  // In two loads, because the first closed connections make V8 compile much of the path again.
+  await loadBoth(Math.ceil(warmup / 2));
+  await loadBoth(Math.ceil(warmup / 2));
   const results = [];
   for (let round = 0; round < rounds; round++) results.push(await loadBoth(seconds));
 
