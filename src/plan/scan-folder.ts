@@ -32,6 +32,9 @@ export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFo
       // A broken link counts as a file, so that it fails to load rather than goes missing.
       if (!fs.statSync(entry, { throwIfNoEntry: false })?.isDirectory()) {
         addFile(folder, entry, report);
+      } else if (name === '_config') {
+        const index = fs.readdirSync(entry).find(isIndex);
+        if (index) report(configFolder(path.join(entry, index)));
       } else if (!isIgnoredFolder(name)) {
         const inner = segmentFor(name, true);
         if (inner === undefined) report(badName(entry));
@@ -80,6 +83,20 @@ function addFile(folder: RouteFolder, file: string, report: (fault: Fault) => vo
   } else if (found.role === 'config') {
     folder.config = file;
   }
+}
+
+function isIndex(name: string): boolean {
+  const found = roleOf(name);
+  return found.role === 'route' && found.stem === 'index';
+}
+
+function configFolder(file: string): Fault {
+  return {
+    code: 'TAG_INVALID_FILE_NAME',
+    summary: 'A _config has to be a file. This one is a folder, and would be ignored.',
+    fix: `Move ${path.basename(file)} up as _config${path.extname(file)}, or rename the folder.`,
+    file,
+  };
 }
 
 function badName(file: string): Fault {

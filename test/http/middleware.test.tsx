@@ -123,6 +123,15 @@ it.each([
   ['nothing, having sent', ({ reply }) => void reply.code(401).send('no'), 401, 'no'],
   ['props, having sent', ({ reply }) => (reply.code(401).send('no'), { user: 1 }), 401, 'no'],
   [
+    'Augment, from a component that has sent',
+    ({ reply }) => {
+      const Check = () => (reply.code(401).send('no'), (<Augment user="x" />));
+      return <Check />;
+    },
+    401,
+    'no',
+  ],
+  [
     'having sent a stream',
     ({ reply }) => void reply.code(401).send(Readable.from(['no'])),
     401,

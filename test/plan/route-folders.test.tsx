@@ -204,6 +204,7 @@ describe('start-up names the file', () => {
     ['_config.js', 'TAG_LOAD_FAILED', { ...a, '_config.js': 'require("./missing")' }],
     ['a.js', 'TAG_LOAD_FAILED', { 'a.js': 'exports.GET = (' }],
     ['_config.js', 'TAG_COMPONENT_FAILED', { ...a, '_config.js': config('missing()') }],
+    ['_config/index.js', 'TAG_INVALID_FILE_NAME', { ...a, '_config/index.js': denying }],
     ['_config.js', 'TAG_INVALID_CONFIG', { ...a, '_config.js': '' }],
     ['_config.js', 'TAG_INVALID_CONFIG', { ...a, '_config.js': config('null') }],
     ['_config.js', 'TAG_INVALID_CONFIG', { ...a, '_config.cjs': denying, '_config.js': denying }],
