@@ -17,7 +17,7 @@ const SCENARIOS = {
 const NUMBERS = {
   rounds: { fallback: 5, least: 1, most: 100, help: 'Rounds to take the median of' },
   seconds: { fallback: 3, least: 1, most: 300, help: 'Length of a round of load' },
-  warmup: { fallback: 10, least: 1, most: 300, help: 'Seconds of load before the first round' },
+  warmup: { fallback: 10, least: 1, most: 300, help: 'Seconds of load before each round' },
   requests: { fallback: 1e6, least: 1000, most: 1e7, help: 'Requests in the heap scenario' },
 };
 

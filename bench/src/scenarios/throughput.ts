@@ -14,6 +14,12 @@ export interface Comparison {
   target?: Target;
 }
 
+interface Effort {
+  cpu: number;
+  /** Requests per CPU-second. */
+  rate: number;
+}
+
 const nameOf = ({ module, variant }: ServerId) => (variant ? `${module}-${variant}` : module);
 
 async function serve(subject: Subject, server: ServerId) {
@@ -21,12 +27,12 @@ async function serve(subject: Subject, server: ServerId) {
   return { subject, port, module: server.module, name: nameOf(server) };
 }
 
-async function compare(call: Call, comparison: Comparison, settings: Settings): Promise<Row> {
-  const { measure, server, baseline, target } = comparison;
-  const { cores, rounds, seconds, warmup } = settings;
+/** One round, in fresh processes: how V8 happened to compile a server moves it by several percent. */
+async function race(call: Call, servers: ServerId[], settings: Settings): Promise<Effort[]> {
+  const { cores, seconds, warmup } = settings;
   await using first = new Subject({ core: cores.server });
   await using second = new Subject({ core: cores.server });
-  const sides = [await serve(first, server), await serve(second, baseline)];
+  const sides = [await serve(first, servers[0]!), await serve(second, servers[1]!)];
   await checkAnswers(sides, call);
   for (const { subject, module } of sides) await checkPackages(subject, module);
 
@@ -42,8 +48,18 @@ async function compare(call: Call, comparison: Comparison, settings: Settings): 
   // In two loads, because the first closed connections make V8 compile much of the path again.
   await loadBoth(Math.ceil(warmup / 2));
   await loadBoth(Math.ceil(warmup / 2));
+  return await loadBoth(seconds);
+}
+
+async function compare(call: Call, comparison: Comparison, settings: Settings): Promise<Row> {
+  const { measure, server, baseline, target } = comparison;
+  const { rounds, seconds } = settings;
   const results = [];
-  for (let round = 0; round < rounds; round++) results.push(await loadBoth(seconds));
+  for (let round = 0; round < rounds; round++) {
+    // Neither side is always the first to start.
+    if (round % 2 === 0) results.push(await race(call, [server, baseline], settings));
+    else results.push((await race(call, [baseline, server], settings)).reverse());
+  }
 
   const rates = results.map(([ours, theirs]) => [ours!.rate, theirs!.rate] as const);
   const medians = [0, 1].map((side) => whole(median(rates.map((pair) => pair[side]!))));
@@ -76,8 +92,9 @@ export function throughput(call: Call, comparisons: Comparison[]): Scenario {
     needsWrk: true,
     method: ({ rounds, seconds, warmup }) =>
       "Throughput: the first server's requests per CPU-second over the second's. wrk loads both " +
-      `at once on loopback, with ${CONNECTIONS} connections each, for ${warmup} s of warm-up and ` +
-      `${rounds} × ${seconds} s. Their headers are compared first, and every body is checked.`,
+      `at once on loopback, with ${CONNECTIONS} connections each. Each of ${rounds} rounds has ` +
+      `fresh processes, ${warmup} s of warm-up and ${seconds} s of measuring. Their headers are ` +
+      'compared first, and every body is checked.',
 
     async measure(settings) {
       const rows = [];
