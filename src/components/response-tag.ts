@@ -13,7 +13,9 @@ export function responseTag<Props extends object>(
   name: string,
   apply: ApplyTag<Props>,
 ): Tag<Props> {
-  const tag = (props: object = {}): TagliatelleElement => element(tag, { ...props }, undefined);
-  Object.defineProperty(tag, 'name', { value: name });
+  // Named through a key: redefining `name` would slow every later read of the function's properties.
+  const tag = {
+    [name]: (props: object = {}): TagliatelleElement => element(tag, { ...props }, undefined),
+  }[name] as Tag<Props>;
   return Object.assign(tag, { [RESPONSE_TAG]: apply });
 }

@@ -18,8 +18,14 @@ function disposeMethodOf(value: unknown): unknown {
 
 /** What made values belong to: the app, or one request. It disposes them, newest first. */
 export abstract class Owner {
-  disposed = false;
-  private duties: Duty[] | undefined = undefined;
+  declare disposed: boolean;
+  declare private duties: Duty[] | undefined;
+
+  // Every request makes one, and V8 does not inline the constructor of a base class that has fields.
+  constructor() {
+    this.disposed = false;
+    this.duties = undefined;
+  }
 
   /** The value of a request-scoped or ambient provider, as seen by a consumer at `depth`. */
   abstract contextual(binding: Binding, depth: number): unknown;

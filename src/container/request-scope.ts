@@ -33,12 +33,18 @@ const NO_CONTEXT = {};
  * lists beat maps.
  */
 export abstract class RequestScope extends Owner {
-  additions: Addition | undefined = undefined;
-  private instances: Instance | undefined = undefined;
-  private child: OwnedContainer | undefined = undefined;
-  private childVantage: Vantage | undefined = undefined;
+  declare additions: Addition | undefined;
+  declare private instances: Instance | undefined;
+  declare private child: OwnedContainer | undefined;
+  declare private childVantage: Vantage | undefined;
 
   protected abstract readonly app: AppContainer;
+
+  // In place of fields, for the same reason as in Owner.
+  constructor() {
+    super();
+    this.additions = this.instances = this.child = this.childVantage = undefined;
+  }
 
   /** `log` or `request`. */
   protected abstract ambient(binding: Binding): unknown;
