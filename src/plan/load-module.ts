@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 
@@ -30,11 +31,24 @@ export async function loadModule(file: string): Promise<ModuleExports> {
   try {
     return await importFile(file);
   } catch (error) {
-    // Some TypeScript loaders, such as ts-node/register, only hook into require().
-    const hooked = path.extname(file) in require.extensions;
-    if (!hooked || !hasCode(error, 'ERR_UNKNOWN_FILE_EXTENSION')) throw error;
+    if (!isForRequireHook(file, error)) throw error;
     return requireFile(file);
   }
+}
+
+/**
+ * Some TypeScript loaders, such as ts-node/register, only hook into require(). Then import() does
+ * not know the file's ending, or strips its types itself and trips over what is left.
+ */
+function isForRequireHook(file: string, error: unknown): boolean {
+  if (!(path.extname(file) in fullRequire().extensions)) return false;
+  if (hasCode(error, 'ERR_UNKNOWN_FILE_EXTENSION')) return true;
+  return error instanceof SyntaxError && needsLoader(file) && isCommonJs(file);
+}
+
+/** A loader hook can leave this module with a `require` that has no cache and no extensions. */
+function fullRequire(): NodeJS.Require {
+  return createRequire(__filename);
 }
 
 function requireFile(file: string): ModuleExports {
@@ -53,7 +67,7 @@ function hasCode(error: unknown, ...codes: string[]): boolean {
 function appUsesRequire(file: string): boolean {
   if (require.main === undefined || !isCommonJs(file)) return false;
   // A loader may run TypeScript as ESM even in a CommonJS package, so see how the rest was loaded.
-  return !needsLoader(file) || Object.keys(require.cache).some(needsLoader);
+  return !needsLoader(file) || Object.keys(fullRequire().cache).some(needsLoader);
 }
 
 function needsLoader(file: string): boolean {
