@@ -58,7 +58,7 @@ export const NOT_STARTED: Pause = { sink: undefined };
 /** The key of a request's exchange. */
 export const EXCHANGE = Symbol('exchange');
 
-export type TrackedRequest = FastifyRequest & { [EXCHANGE]?: Exchange | null };
+export type TrackedRequest = FastifyRequest & { [EXCHANGE]?: Exchange };
 
 /** One request on its way through the tree. It is also that request's scope in the container. */
 export class Exchange extends RequestScope {

@@ -8,7 +8,7 @@ import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './body/parsers';
 import { entryHook } from './entry';
 import { handleError, installErrorHandler } from './errors/error-handler';
-import { type Exchange, type Runtime, type Site } from './exchange';
+import type { Exchange, Runtime, Site } from './exchange';
 import { RouteMounter } from './mount-route';
 import { exchangeIn, openExchange } from './open-exchange';
 import { guardPluginHooks } from './plugins/guard-hooks';

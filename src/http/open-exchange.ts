@@ -3,7 +3,7 @@ import { Exchange, EXCHANGE, type Site, type TrackedRequest } from './exchange';
 import { watchReply } from './reply-watch';
 
 export function exchangeIn(request: FastifyRequest): Exchange | undefined {
-  return (request as TrackedRequest)[EXCHANGE] ?? undefined;
+  return (request as TrackedRequest)[EXCHANGE];
 }
 
 export function openExchange(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
