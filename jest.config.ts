@@ -8,7 +8,7 @@ const config: Config = {
     '^tagliatelle$': '<rootDir>/src/index.ts',
     '^tagliatelle/(jsx-runtime|jsx-dev-runtime)$': '<rootDir>/src/jsx/$1.ts',
     '^tagliatelle/testing$': '<rootDir>/src/testing/index.ts',
-    '^tagliatelle/(.+)$': '<rootDir>/src/plugins/$1/index.ts',
+    '^tagliatelle/(.+)$': '<rootDir>/src/integrations/$1/index.ts',
   },
 };
 

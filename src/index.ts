@@ -29,7 +29,7 @@ export { Server } from './components/server';
 
 export { Inject, Injectable, Optional } from './container/decorators';
 export { createToken, type Provided, type Token } from './container/token';
-export { currentProps } from './http/request-context';
+export { currentProps } from './pipeline/request-context';
 
 export { HttpError, type InterceptedResponse } from './errors/http-error';
 export { TagliatelleError } from './errors/tagliatelle-error';
@@ -41,6 +41,6 @@ export type {
   Next,
   PropsOf,
 } from './http/handler-props';
-export type { PublicError } from './http/errors/public-error';
+export type { PublicError } from './http/failure/public-error';
 export type { RouteConfig } from './plan/plan';
 export type { RouteSchema } from './validation/route-schema';

@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { Runtime } from '../http/exchange';
 import { DEFAULTS } from '../plan/server-options';
-import { Connections } from './connections';
+import { Connections } from '../http/server/connections';
 
 // Past the time limit, the providers that are left still get this long to let go of what they hold.
 const LAST_CHANCE = 500;

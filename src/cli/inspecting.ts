@@ -7,12 +7,12 @@ import { Mistake } from './mistake';
 import { renderPage } from './page/page';
 import { survey, type Survey } from './survey';
 import { paint, print, printAside, printFailure, reserveStdout } from './terminal';
-import { explainRequest } from './views/explanation';
-import { mermaidGraph } from './views/mermaid';
-import { countOf } from './views/names';
-import { pluginNote } from './views/plugins';
-import { providersOf } from './views/providers';
-import { routeData, routeTable } from './views/route-list';
+import { explainRequest } from './reports/explanation';
+import { mermaidGraph } from './reports/mermaid';
+import { countOf } from './reports/names';
+import { pluginNote } from './reports/plugins';
+import { providersOf } from './reports/providers';
+import { routeData, routeTable } from './reports/route-list';
 
 // Each command gives its exit code.
 

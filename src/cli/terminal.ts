@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { styleText } from 'node:util';
 import { displayFile } from '../errors/place';
-import { isInside } from '../plan/folders';
+import { isInside } from '../plan/folders/locate';
 import { PACKAGE_ROOT } from './manifest';
 
 type Style = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan';

@@ -1,6 +1,6 @@
 import type { FastifyCorsOptions } from '@fastify/cors';
-import * as is from './prop-rules';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 // The others are about @fastify/cors's own hook and catch-all route, and the tree replaces both.
 type CorsProps = Omit<FastifyCorsOptions, 'hook' | 'hideOptionsRoute' | 'logLevel'>;

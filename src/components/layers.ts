@@ -4,9 +4,9 @@ import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { HandlerProps, InterceptorFunction, MiddlewareFunction } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { Callback, LayerDeclaration } from '../plan/plan';
-import * as is from './prop-rules';
-import { aLifetime, toProviderSpec } from './provider-definition';
-import { treeTag, type RawProps, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { aLifetime, toProviderSpec } from '../plan/tags/provider-definition';
+import { treeTag, type RawProps, type WithChildren } from '../plan/tags/tree-tag';
 
 interface LayerProps<Use> extends WithChildren {
   use: Use;

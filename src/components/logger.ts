@@ -1,7 +1,7 @@
 import type { DestinationStream, LevelWithSilentOrString, LoggerOptions } from 'pino';
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import * as is from './prop-rules';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 interface LoggerProps extends LoggerOptions {
   /** `info` by default. */

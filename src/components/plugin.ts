@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { Integration, RouteConfig } from '../plan/plan';
-import * as is from './prop-rules';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 /** Sets a plugin up at its tag's position. It may be async. */
 export type PluginHandler<Props = object> = (

@@ -3,11 +3,11 @@ import { tokenName, type Token } from '../container/token';
 import { describeValue } from '../errors/describe-value';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { TagliatelleElement } from '../jsx/element';
-import * as is from './prop-rules';
-import { aFactory, anInjectList, toProviderSpec } from './provider-definition';
+import * as is from '../plan/tags/prop-rules';
+import { aFactory, anInjectList, toProviderSpec } from '../plan/tags/provider-definition';
 import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
 import type { AnyDeclared, Giving, ListEntry, ProviderOptions, Source } from './provider-props';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 type ProviderTag = <
   Name extends string = never,

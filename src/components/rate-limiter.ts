@@ -3,8 +3,8 @@ import type { Injection } from '../container/provider-spec';
 import { isToken } from '../container/token';
 import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
-import * as is from './prop-rules';
-import { treeTag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type WithChildren } from '../plan/tags/tree-tag';
 
 type Key = string | number | null | undefined;
 

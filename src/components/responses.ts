@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { Stream } from 'node:stream';
 import { HttpError } from '../errors/http-error';
-import { guardStream } from '../http/response/release-body';
-import { responseTag } from './response-tag';
-import type { WithChildren } from './tree-tag';
+import { guardStream } from '../pipeline/outcome/release-body';
+import { responseTag } from '../pipeline/outcome/response-tag';
+import type { WithChildren } from '../plan/tags/tree-tag';
 
 /** Holds a response's `Status`, `Headers` and `Body`. */
 export const Response = responseTag<WithChildren>('Response', ({ children }, draft) => {

@@ -2,8 +2,8 @@ import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { Method, RouteDeclaration } from '../plan/plan';
 import type { RouteSchema } from '../validation/route-schema';
-import * as is from './prop-rules';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 interface RoutesProps {
   dir: string | URL;

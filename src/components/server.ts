@@ -1,6 +1,6 @@
 import type { ServerOptions } from '../plan/server-options';
-import * as is from './prop-rules';
-import { treeTag, type Tag, type WithChildren } from './tree-tag';
+import * as is from '../plan/tags/prop-rules';
+import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 export function isPort(value: unknown): boolean {
   const isNumeric = typeof value === 'number' || typeof value === 'string';

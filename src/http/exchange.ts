@@ -5,11 +5,11 @@ import type { Binding } from '../container/binding';
 import { RequestScope } from '../container/request-scope';
 import type { Vantage } from '../container/vantage';
 import type { Plan, PlanNode } from '../plan/plan';
-import type { Activity } from './activity';
-import type { CorsPolicy } from './cors-policy';
-import type { Loggers } from './logging/loggers';
-import { RequestLog } from './logging/request-log';
-import type { Draft } from './response/draft';
+import type { Activity } from '../pipeline/activity';
+import type { CorsPolicy } from './cors/policy';
+import type { Loggers } from '../logging/loggers';
+import { RequestLog } from '../logging/request-log';
+import type { Draft } from '../pipeline/outcome/draft';
 import { hasEnded, whenEnded } from './response/response-end';
 
 /** What all of an app's requests share. */

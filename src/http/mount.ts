@@ -5,21 +5,21 @@ import type { PlanNode, RouteNode } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
 import { routerPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
-import { installBodyParsers } from './body/parsers';
-import { entryHook } from './entry';
-import { handleError, installErrorHandler } from './errors/error-handler';
+import { installBodyParsers } from './request/body/parsers';
+import { entryHook } from './request/entry';
+import { handleError, installErrorHandler } from './failure/error-handler';
 import type { Exchange, Runtime, Site } from './exchange';
-import { RouteMounter } from './mount-route';
-import { exchangeIn, openExchange } from './open-exchange';
+import { RouteMounter } from './routing/mount-route';
+import { exchangeIn, openExchange } from './request/open-exchange';
 import { guardPluginHooks } from './plugins/guard-hooks';
 import { guardPluginRoutes } from './plugins/guard-routes';
 import { MissedHooks } from './plugins/missed-hooks';
 import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
 import { SiblingRoutes } from './plugins/sibling-routes';
-import { RouteTable } from './route-table';
-import { assembleSites, siteIn, type Sites } from './sites';
-import { wrongMethod } from './unrouted';
+import { RouteTable } from './routing/route-table';
+import { assembleSites, siteIn, type Sites } from './routing/sites';
+import { wrongMethod } from './routing/wrong-method';
 
 /** Mounts a plan on Fastify. Gives the site that serves requests which match no route. */
 export async function mount(

@@ -1,13 +1,13 @@
-import { RESPONSE_TAG } from '../components/response-tag';
-import { TREE_TAG, type TagDefinition } from '../components/tree-tag';
+import { RESPONSE_TAG } from '../pipeline/outcome/response-tag';
+import { TREE_TAG, type TagDefinition } from './tags/tree-tag';
 import { isThenable } from '../container/thenable';
 import type { Fault } from '../errors/fault';
 import { faultsOf } from '../errors/tagliatelle-error';
 import { isElement, type Component, type TagliatelleElement } from '../jsx/element';
 import type { Origin } from '../jsx/origin';
 import { SLOT, type Expansion, type Slot } from './expansion';
-import { rootsFor } from './folders';
-import { mountFolder } from './mount-folder';
+import { rootsFor } from './folders/locate';
+import { mountFolder } from './folders/mount-folder';
 import { createNode } from './nodes';
 import type { Declaration, PlanNode } from './plan';
 import type { ServerOptions } from './server-options';

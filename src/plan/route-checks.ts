@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import type { Fault } from '../errors/fault';
 import { displayFile, displayPlace } from '../errors/place';
-import { isInside } from './folders';
+import { isInside } from './folders/locate';
 import { ancestorsOf, guardsOf, isKind } from './nodes';
 import type { Plan, PlanNode, RouteNode } from './plan';
 import { shapesOf, urlMistake } from './url';

@@ -1,8 +1,8 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a factory's dependencies are typed by its author */
 import { inspect } from '../app/inspect';
 import { start } from '../app/start';
-import * as is from '../components/prop-rules';
-import { aClass, aFactory, anInjectList } from '../components/provider-definition';
+import * as is from '../plan/tags/prop-rules';
+import { aClass, aFactory, anInjectList } from '../plan/tags/provider-definition';
 import { checkServerOptions } from '../components/server';
 import type { Injection } from '../container/provider-spec';
 import type { Class, Token, ValueOf } from '../container/token';

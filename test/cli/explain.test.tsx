@@ -18,7 +18,7 @@ import {
   type TagliatelleNode,
 } from 'tagliatelle';
 import { survey } from '../../src/cli/survey';
-import { explainRequest } from '../../src/cli/views/explanation';
+import { explainRequest } from '../../src/cli/reports/explanation';
 import { startTree } from '../support/apps';
 
 const ok = () => 'ok';

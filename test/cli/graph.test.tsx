@@ -10,7 +10,7 @@ import {
 } from 'tagliatelle';
 import { renderPage } from '../../src/cli/page/page';
 import { survey } from '../../src/cli/survey';
-import { mermaidGraph } from '../../src/cli/views/mermaid';
+import { mermaidGraph } from '../../src/cli/reports/mermaid';
 import { describeInBrowser, openPage } from '../support/browser';
 
 jest.setTimeout(120_000);

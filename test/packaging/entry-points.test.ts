@@ -11,7 +11,7 @@ const peers = Object.keys(manifest.peerDependencies ?? {});
 const typedEntries = Object.entries<{ types?: string }>(manifest.exports)
   .filter(([, target]) => target.types)
   .map(([entry, { types }]) => ({ name: path.posix.join('tagliatelle', entry), types }));
-const core = typedEntries.filter(({ types }) => !types?.includes('/plugins/'));
+const core = typedEntries.filter(({ types }) => !types?.includes('/integrations/'));
 
 const COMPILERS = ['5.9', '7'];
 
@@ -147,7 +147,7 @@ describe('with the optional peers', () => {
   it('loads no integration, CLI or testing code on importing the core', async () => {
     const script = `require('tagliatelle'); console.log(Object.keys(require.cache).join('\\n'))`;
     const loaded = (await installed.run('node', ['-e', script])).stdout.split('\n');
-    const ours = ['plugins', 'cli', 'testing'].map((folder) => `tagliatelle/dist/${folder}`);
+    const ours = ['integrations', 'cli', 'testing'].map((folder) => `tagliatelle/dist/${folder}`);
     const loadedOf = (names: string[]) =>
       names.filter((name) => loaded.some((file) => file.includes(`/node_modules/${name}/`)));
 

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { describeValue } from '../../errors/describe-value';
 import { displayFile } from '../../errors/place';
 import { element, isElement, type Component, type TagliatelleElement } from '../../jsx/element';
-import { isCommonJs } from '../../plan/load-module';
+import { isCommonJs } from '../../plan/folders/load-module';
 import { Mistake } from '../mistake';
 import { thrownAt } from '../terminal';
 import { installCommonJsHook } from './commonjs-hook';

@@ -2,9 +2,9 @@ import type { Inspection } from '../../app/inspect';
 import type { ProviderScope } from '../../container/provider-spec';
 import type { Place } from '../../errors/place';
 import type { RouteNode } from '../../plan/plan';
-import type { Diagram } from '../views/diagram';
-import { propsOf } from '../views/props';
-import { stagesOf } from '../views/stages';
+import type { Diagram } from '../reports/diagram';
+import { propsOf } from '../reports/props';
+import { stagesOf } from '../reports/stages';
 import { markup, type Markup } from './markup';
 
 /** What the side panel shows for each route. Routes that see the same providers share that part. */

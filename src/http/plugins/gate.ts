@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Vantage } from '../../container/vantage';
 import { HttpError } from '../../errors/http-error';
-import { sendError } from '../errors/send-error';
+import { sendError } from '../failure/send-error';
 import type { Exchange, Site } from '../exchange';
-import { exchangeFor, exchangeIn, sharesSteps } from '../open-exchange';
-import { awaitsNotFound } from '../reply-watch';
-import { proceed } from '../walk';
+import { exchangeFor, exchangeIn, sharesSteps } from '../request/open-exchange';
+import { awaitsNotFound } from '../response/reply-watch';
+import { proceed } from '../../pipeline/walk';
 
 export type Hook = (
   this: FastifyInstance,

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
 import type { Site } from '../exchange';
-import { isOwnRoute } from '../mount-route';
-import { exchangeIn } from '../open-exchange';
-import type { RouteTable } from '../route-table';
-import { SITE } from '../sites';
+import { isOwnRoute } from '../routing/mount-route';
+import { exchangeIn } from '../request/open-exchange';
+import type { RouteTable } from '../routing/route-table';
+import { SITE } from '../routing/sites';
 import { gate, wasRefused, type Hook } from './gate';
 import type { MissedHooks } from './missed-hooks';
 import { gatesTo, stateOf } from './position';

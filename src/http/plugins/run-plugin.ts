@@ -6,9 +6,9 @@ import { faultsOf, TagliatelleError } from '../../errors/tagliatelle-error';
 import type { PluginNode, RouteConfig } from '../../plan/plan';
 import type { Runtime } from '../exchange';
 import type { HandlerProps } from '../handler-props';
-import { exchangeIn } from '../open-exchange';
-import { propsAt } from '../props';
-import type { Sites } from '../sites';
+import { exchangeIn } from '../request/open-exchange';
+import { propsAt } from '../../pipeline/props';
+import type { Sites } from '../routing/sites';
 import { updateState } from './position';
 
 /** Runs a plugin in `context`, and waits for everything that it registers. */

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { DelegatedBody, type Draft } from './draft';
+import { DelegatedBody, type Draft } from '../../pipeline/outcome/draft';
 
 /** Hands a response to Fastify. A delegated body may give a promise. */
 export function sendDraft(draft: Draft, reply: FastifyReply): unknown {

@@ -1,0 +1,107 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import { isThenable } from '../../container/thenable';
+import { DEFAULTS } from '../../plan/server-options';
+import type { Exchange } from '../exchange';
+import { isMarkup, toDraft } from '../../pipeline/outcome/render';
+import { sendDraft } from '../response/send';
+import { toPublicError, withOurValidationShape } from './public-error';
+import type { PublicError } from './public-error';
+import { asError, asThrown } from './thrown';
+
+const JSON_TYPE = 'application/json; charset=utf-8';
+
+// These described the response that failed, and would mislabel the error.
+const STALE_HEADERS = /^(?:content-(?:type|length|encoding|disposition|range)|etag|last-modified)$/;
+
+/** Answers with an error, after giving `Server`'s `onError` its say. */
+export function sendError(exchange: Exchange, thrown: unknown): void {
+  const { server } = exchange.site.runtime.plan;
+  const maxDetails = server.maxValidationDetails ?? DEFAULTS.maxValidationDetails;
+  const error = withOurValidationShape(asThrown(thrown), maxDetails);
+  exchange.inErrorHandler = true;
+
+  if (exchange.reply.sent || exchange.reply.raw.headersSent) return abort(exchange.reply, error);
+  resetReply(exchange.reply);
+  if (!server.onError) return sendPublic(exchange.reply, toPublicError(error), error);
+  exchange.hold();
+  void askOnError(exchange, error).finally(() => exchange.release());
+}
+
+async function askOnError({ site, request, reply }: Exchange, error: unknown): Promise<void> {
+  const usual = toPublicError(error);
+  try {
+    const isObject = typeof error === 'object' && error !== null;
+    const given = isObject ? (error as Error) : asError(error);
+    const result: unknown = await site.runtime.plan.server.onError?.(given, request, { ...usual });
+    if (result === undefined || result === null || result === false || result === given) {
+      return sendPublic(reply, usual, error);
+    }
+    const draft = await toDraft(result, reply);
+    if (isMarkup(result) && !draft.isResponse) return sendPublic(reply, usual, error);
+    // An error never turns into a success by leaving its status out.
+    draft.status ??= usual.status;
+    if (draft.status >= 500) logFailure(reply, error);
+    const pending = sendDraft(draft, reply);
+    if (pending !== reply && isThenable(pending)) await pending;
+  } catch (failure) {
+    const shown = toPublicError(failure);
+    if (failure !== error && usual.status >= 500 && shown.status >= 500) logFailure(reply, error);
+    if (reply.sent || reply.raw.headersSent) return abort(reply, failure);
+    resetReply(reply);
+    sendPublic(reply, shown, failure);
+  }
+}
+
+function sendPublic(
+  reply: FastifyReply,
+  { status, message, details, headers }: PublicError,
+  error: unknown,
+): void {
+  if (status >= 500) logFailure(reply, error);
+  try {
+    // As text, so that a route's response schema cannot reshape it.
+    const text = JSON.stringify({ error: message, details });
+    if (headers) reply.headers(headers);
+    reply.code(status).type(JSON_TYPE).send(text);
+  } catch (failure) {
+    abort(reply, failure);
+  }
+}
+
+/** The last resort, when a response cannot go through Fastify's hooks or has already begun. */
+export function abort(reply: FastifyReply, error: unknown): void {
+  const { raw } = reply;
+  logFailure(reply, error);
+  if (reply.sent) return;
+  if (raw.headersSent) return void raw.destroy();
+  resetReply(reply);
+  const headers = { ...reply.getHeaders(), 'content-type': JSON_TYPE };
+  raw.writeHead(500, headers as Record<string, string>).end('{"error":"Internal Server Error"}');
+}
+
+export function logFailure(reply: FastifyReply, thrown: unknown): void {
+  // A limiter reports its store's outage itself, rather than once for each request.
+  if ((Object(thrown) as { isLogged?: unknown }).isLogged === true) return;
+  const { message } = asError(thrown);
+  const err = (Object(thrown) as Error).stack === undefined ? asError(thrown) : thrown;
+  reply.log.error({ err, req: reply.request }, String(message).split('\n', 1)[0]);
+}
+
+function resetReply(reply: FastifyReply): void {
+  // Node keeps the status text of a head that it refused to write.
+  if (reply.request.raw.httpVersionMajor === 1) reply.raw.statusMessage = '';
+  for (const [name, value] of Object.entries(reply.getHeaders())) {
+    if (STALE_HEADERS.test(name) || !isValidHeader(name, value)) reply.removeHeader(name);
+  }
+}
+
+function isValidHeader(name: string, value: unknown): boolean {
+  try {
+    validateHeaderName(name);
+    validateHeaderValue(name, value as string);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,81 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { HttpError } from '../../../errors/http-error';
+import { decodeText, declaredCharset } from './charset';
+import { inflateBody } from './content-encoding';
+import { parseForm } from './form';
+import { createJsonParser } from './json';
+
+export interface BodyLimits {
+  maxJsonDepth: number;
+}
+
+type BodyReader = (bytes: Buffer, contentType: string | undefined) => unknown;
+type Done = (error: Error | null, body?: unknown) => void;
+
+/**
+ * Replaces Fastify's parsers. Ours are matched by pattern, which leaves every media type's own
+ * name free for a plugin to claim, and Fastify prefers a name to a pattern.
+ */
+export function installBodyParsers(fastify: FastifyInstance, limits: BodyLimits): void {
+  const parseJson = createJsonParser(limits.maxJsonDepth, {
+    protoAction: fastify.initialConfig.onProtoPoisoning,
+    constructorAction: fastify.initialConfig.onConstructorPoisoning,
+  });
+  const add = (type: RegExp | string, read: BodyReader): void => {
+    fastify.addContentTypeParser(type, { parseAs: 'buffer' }, (request, bytes: Buffer, done) =>
+      parseBody(request, bytes, read, done),
+    );
+  };
+
+  fastify.removeContentTypeParser(['application/json', 'text/plain']);
+  add('*', refuseMediaType);
+  add(
+    /^text\/plain(?:;|$)/,
+    (bytes, type) => decodeText(bytes, declaredCharset(type)) || undefined,
+  );
+  add(/^application\/x-www-form-urlencoded(?:;|$)/, (bytes, type) =>
+    parseForm(bytes, declaredCharset(type)),
+  );
+  add(/^(?:(?:application|text)\/json|[^;]+\+json)(?:;|$)/, (bytes, type) =>
+    parseJson(decodeText(bytes, declaredCharset(type))),
+  );
+}
+
+function parseBody(request: FastifyRequest, bytes: Buffer, read: BodyReader, done: Done): void {
+  if (bytes.length === 0 || request.is404) return done(null, undefined);
+
+  const { headers } = request;
+  const encoding = headers['content-encoding'];
+  if (encoding === undefined || wasInflatedByHook(headers['content-length'], bytes)) {
+    return finish(bytes, headers['content-type'], read, done);
+  }
+  inflateBody(bytes, encoding, request.routeOptions.bodyLimit).then(
+    (inflated) => finish(inflated, headers['content-type'], read, done),
+    done,
+  );
+}
+
+/** Fastify has checked the length on the wire, so only a `preParsing` hook can have changed it. */
+function wasInflatedByHook(contentLength: string | undefined, bytes: Buffer): boolean {
+  return contentLength !== undefined && Number(contentLength) !== bytes.length;
+}
+
+function finish(bytes: Buffer, type: string | undefined, read: BodyReader, done: Done): void {
+  let body: unknown;
+  try {
+    body = bytes.length === 0 ? undefined : read(bytes, type);
+  } catch (error) {
+    return done(error as Error);
+  }
+  done(null, body);
+}
+
+function refuseMediaType(_bytes: Buffer, contentType: string | undefined): never {
+  const cause = contentType
+    ? `Unsupported media type "${contentType.split(';', 1)[0]}"`
+    : 'The body has no Content-Type';
+  throw new HttpError(
+    415,
+    `${cause}. Send application/json, application/x-www-form-urlencoded or text/plain.`,
+  );
+}

@@ -1,0 +1,113 @@
+import { METHODS } from 'node:http';
+import type { FastifyReply, FastifyRequest, onRequestHookHandler } from 'fastify';
+import { routerPattern } from '../../plan/url';
+import type { Exchange, Site } from '../exchange';
+import { logWhenEnded } from './access-log';
+import { openExchange } from './open-exchange';
+import type { RouteTable, TableEntry } from '../routing/route-table';
+import { siteIn } from '../routing/sites';
+import { wrongMethod } from '../routing/wrong-method';
+
+type Done = (error?: Error | null) => void;
+
+/** The first hook of every request: what has to happen before any plugin, and before the body is read. */
+export function entryHook(table: RouteTable): onRequestHookHandler {
+  return (request, reply, done) => {
+    if ((request.raw as { upgrade?: boolean }).upgrade) closeAfterResponse(reply);
+    const site = siteIn(request.routeOptions.config);
+    const asked = preflightMethod(request);
+    if (asked === undefined && !request.is404)
+      return enter(site ?? table.commonSite(), request, reply, done as Done);
+
+    const routes = table.routesAt(request.url);
+    const known =
+      routes.find((route) => route.method === asked) ?? routes.find((route) => !route.isCatchAll);
+    if (asked !== undefined) {
+      const target = known?.site ?? table.commonSite();
+      const exchange = open(request.is404 ? target : (site ?? target), request, reply);
+      return preflight(exchange, target, asked, routes, done as Done);
+    }
+    if (site && !known) return enter(site, request, reply, done as Done);
+    const exchange = open(known?.site ?? table.commonSite(), request, reply);
+    addCors(exchange, (error) => (done as Done)(error ?? wrongMethod(routes, reply)));
+  };
+}
+
+/**
+ * Node has let go of an upgrade's connection. @fastify/websocket closes it after a refusal only if
+ * its own hook has run, and a layer above the plugin comes first.
+ */
+function closeAfterResponse({ raw, request }: FastifyReply): void {
+  raw.shouldKeepAlive = false;
+  raw.once('finish', () => request.raw.socket.destroy());
+}
+
+function preflightMethod({ raw }: FastifyRequest): string | undefined {
+  if (raw.method !== 'OPTIONS' || raw.headers.origin === undefined) return undefined;
+  return raw.headers['access-control-request-method']?.toUpperCase();
+}
+
+function open(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
+  const exchange = openExchange(site, request, reply);
+  if (site.logsRequests && site.logger.isLevelEnabled('info'))
+    logWhenEnded(reply, () => exchange.log);
+  return exchange;
+}
+
+function enter(site: Site, request: FastifyRequest, reply: FastifyReply, done: Done): void {
+  const exchange = open(site, request, reply);
+  if (site.node.declaration.kind !== 'route') restoreParamNames(site, request);
+  addCors(exchange, (error) => (error ? done(error) : countEarly(exchange, 0, done)));
+}
+
+/** A plugin's route may stand beneath a prefix such as `/:user-id`. */
+function restoreParamNames({ node }: Site, request: FastifyRequest): void {
+  if (!node.url.includes('-')) return;
+  renameParams(request, routerPattern(node.url).renames);
+}
+
+export function renameParams(request: FastifyRequest, renames: [string, string][]): void {
+  const params = request.params as Record<string, string>;
+  for (const [from, to] of renames) {
+    if (params[from] !== undefined || from === '*') params[to] = params[from] ?? '';
+    delete params[from];
+  }
+}
+
+function addCors({ site, request, reply }: Exchange, done: Done): void {
+  if (site.cors) site.cors.addHeaders(request, reply, done);
+  else done();
+}
+
+function countEarly(exchange: Exchange, start: number, done: Done): void {
+  const { steps } = exchange.site;
+  for (let index = start; index < steps.length; index++) {
+    const counting = steps[index]?.early?.(exchange);
+    if (counting) return void counting.then(() => countEarly(exchange, index + 1, done), done);
+  }
+  done();
+}
+
+/** A preflight is answered by the `Cors` of the route that it asks about. */
+function preflight(
+  exchange: Exchange,
+  target: Site,
+  asked: string,
+  routes: TableEntry[],
+  done: Done,
+): void {
+  const { request, reply } = exchange;
+  const { cors } = target;
+  const asPlainOptions = (): void => done(request.is404 ? wrongMethod(routes, reply) : undefined);
+  if (!cors) return asPlainOptions();
+
+  const own = routes.filter((route) => route.site.cors === cors).map((route) => route.method);
+  // Where there is no route, the browser is let through to see the 404.
+  const methods = own.length > 0 ? own : METHODS.filter((method) => method === asked);
+  cors.preflight(methods, request, reply, (error) => {
+    if (error) return done(error);
+    const passesOn = cors.options.preflightContinue === true || cors.options.preflight === false;
+    if (passesOn && !request.is404) return asPlainOptions();
+    reply.code(204).send();
+  });
+}

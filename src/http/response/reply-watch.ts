@@ -1,0 +1,69 @@
+import type { FastifyReply } from 'fastify';
+import { EXCHANGE, type Exchange, type TrackedRequest } from '../exchange';
+import { whenEnded } from './response-end';
+
+type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
+
+/** Fastify's and its plugins' ways to begin a response. The last three only call `send` later. */
+const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
+
+/** On a watched prototype, its own class. A child context's class inherits another's. */
+const WATCHED = Symbol('watched');
+const handedOver = new WeakSet<Exchange>();
+
+/** Whether the request has been passed to a not-found handler, and nothing was sent since. */
+export function awaitsNotFound(exchange: Exchange): boolean {
+  return handedOver.has(exchange);
+}
+
+/**
+ * Makes a reply tell its exchange the moment someone begins a response, so that a guard which
+ * sends its own refusal always halts. Each Fastify context has its own class of reply, so this
+ * happens once for each, and touches no other app.
+ */
+export function watchReply(reply: FastifyReply): void {
+  if ((reply as { [WATCHED]?: unknown })[WATCHED] !== reply.constructor) watchClassOf(reply);
+}
+
+function watchClassOf(reply: FastifyReply): void {
+  const prototype = Object.getPrototypeOf(reply) as Record<string | symbol, unknown>;
+  prototype[WATCHED] = reply.constructor;
+  for (const name of SENDERS) {
+    if (typeof prototype[name] === 'function')
+      prototype[name] = noteAnswer(prototype[name] as Method, name === 'callNotFound');
+  }
+  prototype.then = neverHang(prototype.then as Method);
+}
+
+function noteAnswer(original: Method, handsOver: boolean): Method {
+  return function (...args) {
+    const exchange = (this.request as TrackedRequest)[EXCHANGE];
+    if (!exchange) return original.apply(this, args);
+    const wasAnswered = exchange.answered;
+    exchange.answered = true;
+    if (handsOver) handedOver.add(exchange);
+    else if (wasAnswered) handedOver.delete(exchange);
+    try {
+      return original.apply(this, args);
+    } catch (error) {
+      exchange.answered = wasAnswered;
+      throw error;
+    }
+  };
+}
+
+/** Fastify's `then` never settles for an unsent reply, or when the client leaves first. */
+function neverHang(original: Method): Method {
+  return function (fulfil, reject) {
+    const exchange = (this.request as TrackedRequest)[EXCHANGE];
+    // In a plugin's hook, never settling is what keeps the next hook from running.
+    if (!exchange || exchange.phase === 'fastify') return original.call(this, fulfil, reject);
+    const done = fulfil as () => void;
+    if (this.sent) return done();
+    if (!exchange.inErrorHandler) {
+      if (exchange.phase === 'layer' && !exchange.isAnswered()) return done();
+      exchange.answered = true;
+    }
+    return whenEnded(this, () => done());
+  };
+}

@@ -1,0 +1,143 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
+import { Vantage } from '../../container/vantage';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
+import type { RouteNode } from '../../plan/plan';
+import { routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
+import type { CompiledSchema } from '../../validation/compile';
+import { renameParams } from '../request/entry';
+import type { Site } from '../exchange';
+import { exchangeFor, exchangeIn, openExchange } from '../request/open-exchange';
+import type { Props } from '../../pipeline/props';
+import { compilerFor, invalidSchema } from './route-schemas';
+import type { RouteTable } from './route-table';
+import { SITE } from './sites';
+import { HandlerStep } from '../request/handler-step';
+import { proceed } from '../../pipeline/walk';
+
+// We validate after the layers. Fastify only keeps the schemas, for plugins to read.
+const skipValidation = () => (): boolean => true;
+
+/** Adds the tree's own routes to Fastify. Each runs its layers inside its Fastify handler. */
+export class RouteMounter {
+  private readonly explicitHeads: Set<string>;
+
+  constructor(
+    routes: RouteNode[],
+    private readonly schemas: Map<RouteNode, CompiledSchema>,
+    private readonly table: RouteTable,
+  ) {
+    const heads = routes.filter(({ declaration }) => declaration.method === 'HEAD');
+    this.explicitHeads = new Set(heads.flatMap(({ url }) => shapesOf(url)));
+  }
+
+  mount(context: FastifyInstance, node: RouteNode, above: Site): void {
+    const { method, handler } = node.declaration;
+    const schema = this.schemas.get(node) ?? compileLate(context, node, above);
+    const vantage = new Vantage(above.runtime.container, node.scope, node.depth + 1);
+    const last = new HandlerStep(
+      above.steps.length,
+      handler as (props: Props) => unknown,
+      schema?.validate,
+      vantage,
+    );
+    const site = { ...above, steps: [...above.steps, last] };
+    const pattern = routerPattern(node.url);
+
+    const options: Omit<RouteOptions, 'url'> = {
+      method,
+      config: { [SITE]: site } as object,
+      handler: handlerOf(site),
+    };
+    if (schema)
+      Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
+    if (pattern.renames.length > 0) options.onRequest = paramsHook(pattern);
+    for (const url of pattern.urls) this.add(context, site, { ...options, url }, pattern);
+  }
+
+  private add(
+    context: FastifyInstance,
+    site: Site,
+    route: RouteOptions,
+    pattern: RouterPattern,
+  ): void {
+    const { url } = route;
+    const method = route.method as string;
+    const answersHead =
+      method === 'GET' &&
+      site.runtime.plan.server.options?.exposeHeadRoutes !== false &&
+      !(
+        this.explicitHeads.size > 0 && shapesOf(url).some((shape) => this.explicitHeads.has(shape))
+      );
+    try {
+      context.route({
+        ...route,
+        url: url.slice(context.prefix.length),
+        exposeHeadRoute: answersHead,
+      });
+    } catch (cause) {
+      throw refused(site, method, cause);
+    }
+    const entry = {
+      method,
+      url,
+      site,
+      isCatchAll: false,
+      needsRest: pattern.requiredRest !== undefined,
+    };
+    this.table.add(entry);
+    if (answersHead) this.table.add({ ...entry, method: 'HEAD' });
+  }
+}
+
+const ownHandlers = new WeakSet<object>();
+
+/** By its handler, because a plugin may copy the rest of a route's options for a route of its own. */
+export function isOwnRoute(route: RouteOptions): boolean {
+  return ownHandlers.has(route.handler);
+}
+
+function handlerOf(site: Site): RouteOptions['handler'] {
+  const handler = (request: FastifyRequest, reply: FastifyReply): void => {
+    const current = exchangeIn(request);
+    if (current === undefined) proceed(openExchange(site, request, reply));
+    else proceed(current.site === site ? current : exchangeFor(site, request, reply));
+  };
+  ownHandlers.add(handler);
+  return handler;
+}
+
+/** By now, the plugins above have added their shared schemas. */
+function compileLate(
+  context: FastifyInstance,
+  node: RouteNode,
+  site: Site,
+): CompiledSchema | undefined {
+  const { schema } = node.declaration;
+  try {
+    return schema && compilerFor(site.runtime.plan, context.getSchemas())(schema);
+  } catch (cause) {
+    throw new TagliatelleError(invalidSchema(node, cause));
+  }
+}
+
+function paramsHook({ renames, requiredRest }: RouterPattern) {
+  return (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
+    renameParams(request, renames);
+    const isEmpty = requiredRest !== undefined && (request.params as Props)[requiredRest] === '';
+    if (isEmpty) reply.callNotFound();
+    else done();
+  };
+}
+
+function refused({ node }: Site, method: string, cause: unknown): TagliatelleError {
+  const isTaken = (cause as { code?: string }).code === 'FST_ERR_DUPLICATED_ROUTE';
+  return new TagliatelleError({
+    code: isTaken ? 'TAG_DUPLICATE_ROUTE' : 'TAG_INVALID_ROUTE',
+    summary: isTaken
+      ? `${method} ${node.url} is already a route, which a plugin may have added.`
+      : `${method} ${node.url} could not be added.`,
+    fix: isTaken ? 'Move one of them to another URL.' : 'Mend the cause above.',
+    place: node,
+    cause,
+  });
+}

@@ -1,0 +1,74 @@
+import type { FastifyInstance } from 'fastify';
+import createRouter from 'find-my-way';
+import { isWithin } from '../../plan/nodes';
+import type { PlanNode } from '../../plan/plan';
+import type { Site } from '../exchange';
+import type { Sites } from './sites';
+
+export interface TableEntry {
+  method: string;
+  url: string;
+  site: Site;
+  /** A plugin's wildcard, such as a file server's, matches URLs that it knows nothing of. */
+  isCatchAll: boolean;
+  /** A wildcard that does not match an empty rest. */
+  needsRest: boolean;
+}
+
+type Router = createRouter.Instance<createRouter.HTTPVersion.V1>;
+
+/** Every mounted route, for questions that Fastify's router does not answer: preflights and 405s. */
+export class RouteTable {
+  private readonly entries: TableEntry[] = [];
+  private router: Router | undefined;
+  private common: Site | undefined;
+
+  constructor(
+    private readonly fastify: FastifyInstance,
+    private readonly sites: Sites,
+    private readonly top: PlanNode,
+  ) {}
+
+  add(entry: TableEntry): void {
+    this.entries.push(entry);
+  }
+
+  /** The route of each method that has one at `url`. */
+  routesAt(url: string): TableEntry[] {
+    const router = (this.router ??= this.buildRouter());
+    return this.fastify.supportedMethods.flatMap((method) => {
+      const found = router.find(method as createRouter.HTTPMethod, url);
+      const entry = found?.store as TableEntry | null | undefined;
+      return entry && !(entry.needsRest && found?.params['*'] === '') ? [entry] : [];
+    });
+  }
+
+  /** The deepest site above every route. Its `Cors` and `Logger` also serve what matches none. */
+  commonSite(): Site {
+    if (this.common) return this.common;
+    let node = this.entries[0]?.site.node ?? this.top;
+    for (const { site } of this.entries) {
+      while (!isWithin(site.node, node)) node = node.parent as PlanNode;
+    }
+    return (this.common = this.sites(node));
+  }
+
+  /** Built on the first question, so that start-up does not pay for it. */
+  private buildRouter(): Router {
+    const options = Object.entries(this.fastify.initialConfig.routerOptions ?? {});
+    // The flags and limits decide what matches. The callbacks would answer requests.
+    const router = createRouter(
+      Object.fromEntries(options.filter(([, value]) => Object(value) !== value)),
+    );
+    const seen = new Set<string>();
+    for (const entry of this.entries) {
+      // Routes that differ only in a constraint are one route here.
+      if (seen.has(`${entry.method} ${entry.url}`)) continue;
+      seen.add(`${entry.method} ${entry.url}`);
+      router.on(entry.method as createRouter.HTTPMethod, entry.url, () => undefined, entry);
+      // It searches this list for duplicates, in quadratic time. Fastify has done that already.
+      (router as Router & { routes: unknown[] }).routes = [];
+    }
+    return router;
+  }
+}

@@ -1,0 +1,110 @@
+import { Stream } from 'node:stream';
+import { types } from 'node:util';
+import type { FastifyReply } from 'fastify';
+import { RESPONSE_TAG, type ApplyTag } from './response-tag';
+import { TREE_TAG } from '../../plan/tags/tree-tag';
+import { isThenable } from '../../container/thenable';
+import { describeValue } from '../../errors/describe-value';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
+import { isElement, type TagliatelleElement } from '../../jsx/element';
+import { Draft } from './draft';
+import { guardStream, releaseBodies } from './release-body';
+import { applyWebResponse, isWebResponse } from './web-response';
+
+type Pending = Promise<unknown> | undefined;
+type MaybeResponseTag = TagliatelleElement['type'] & { [RESPONSE_TAG]?: ApplyTag<unknown> };
+
+/** Whether `value` is JSX or a web `Response`, as opposed to data. */
+export function isMarkup(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return Array.isArray(value)
+    ? isElement(value[0] || value.find(Boolean))
+    : isElement(value) || isWebResponse(value);
+}
+
+/** Renders markup. There is a promise only if a component made one. */
+export function renderMarkup(markup: unknown, reply: FastifyReply): Draft | Promise<Draft> {
+  const draft = new Draft();
+  return renderAll(markup, draft, reply)?.then(() => draft) ?? draft;
+}
+
+/** The response that a handler's result stands for. */
+export function toDraft(result: unknown, reply: FastifyReply): Draft | Promise<Draft> {
+  const draft = new Draft();
+  if (isMarkup(result)) {
+    return renderAll(result, draft, reply)?.then(() => sendable(draft)) ?? sendable(draft);
+  }
+  if (result instanceof Stream) guardStream(result, reply);
+  draft.body = result;
+  return sendable(draft);
+}
+
+export function sendable(draft: Draft): Draft {
+  const { body } = draft;
+  if (draft.added && !draft.isResponse) {
+    throw invalid('<Augment> adds props for what is beneath a middleware, and is not a response.');
+  }
+  if (typeof body === 'function' || typeof body === 'symbol') {
+    throw invalid(`A response's body is ${describeValue(body)}.`);
+  }
+  if (isElement(body)) throw invalid("A response's body is JSX. <Body> takes data.");
+  if (body instanceof Error) throw body;
+  return draft;
+}
+
+function renderAll(markup: unknown, draft: Draft, reply: FastifyReply): Pending {
+  try {
+    return render(markup, draft, reply)?.catch((error: unknown) => giveUp(markup, reply, error));
+  } catch (error) {
+    return giveUp(markup, reply, error);
+  }
+}
+
+function giveUp(markup: unknown, reply: FastifyReply, error: unknown): never {
+  releaseBodies(markup, reply);
+  throw error;
+}
+
+function render(node: unknown, draft: Draft, reply: FastifyReply): Pending {
+  if (isElement(node)) return renderElement(node, draft, reply);
+  if (node === undefined || node === null || typeof node === 'boolean') return undefined;
+  if (Array.isArray(node)) return renderList(node, 0, draft, reply);
+  if (typeof node === 'string' && node.trim() === '') return undefined;
+  if (isWebResponse(node)) return void applyWebResponse(node, draft);
+  if (isThenable(node)) return Promise.resolve(node).then((late) => render(late, draft, reply));
+  if (types.isNativeError(node)) throw node;
+  throw invalid(`A response holds ${describeValue(node)} outside <Body data={…} />.`);
+}
+
+function renderList(nodes: unknown[], start: number, draft: Draft, reply: FastifyReply): Pending {
+  for (let index = start; index < nodes.length; index++) {
+    const pending = render(nodes[index], draft, reply);
+    if (pending) return pending.then(() => renderList(nodes, index + 1, draft, reply));
+  }
+  return undefined;
+}
+
+function renderElement(
+  { type, props }: TagliatelleElement,
+  draft: Draft,
+  reply: FastifyReply,
+): Pending {
+  if (typeof type !== 'function') {
+    throw invalid(
+      `<${String(type)}> is not a response tag. For HTML, return a string or a <View>.`,
+    );
+  }
+  const apply = (type as MaybeResponseTag)[RESPONSE_TAG];
+  if (apply) return render(apply(props, draft, reply), draft, reply);
+  if (TREE_TAG in type)
+    throw invalid(`<${type.name}> belongs in the server's tree, not in a response.`);
+  return render(type(props as never), draft, reply);
+}
+
+function invalid(summary: string): TagliatelleError {
+  return new TagliatelleError({
+    code: 'TAG_INVALID_RESULT',
+    summary,
+    fix: 'Return data, or <Response> around <Status>, <Headers> and <Body>.',
+  });
+}

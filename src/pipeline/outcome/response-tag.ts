@@ -1,0 +1,21 @@
+import type { FastifyReply } from 'fastify';
+import type { Draft } from './draft';
+import { element, type TagliatelleElement } from '../../jsx/element';
+import type { Tag } from '../../plan/tags/tree-tag';
+
+export const RESPONSE_TAG = Symbol('response tag');
+
+/** Writes a tag's part of the response. What it returns, or resolves to, is rendered in turn. */
+export type ApplyTag<Props> = (props: Props, draft: Draft, reply: FastifyReply) => unknown;
+
+/** Makes a tag that handlers and layers return. Called as a function, it gives its own element. */
+export function responseTag<Props extends object>(
+  name: string,
+  apply: ApplyTag<Props>,
+): Tag<Props> {
+  // Named through a key: redefining `name` would slow every later read of the function's properties.
+  const tag = {
+    [name]: (props: object = {}): TagliatelleElement => element(tag, { ...props }, undefined),
+  }[name] as Tag<Props>;
+  return Object.assign(tag, { [RESPONSE_TAG]: apply });
+}

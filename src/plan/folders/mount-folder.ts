@@ -1,0 +1,179 @@
+import path from 'node:path';
+import { declareLayer } from '../../components/layers';
+import { describeValue } from '../../errors/describe-value';
+import type { Fault } from '../../errors/fault';
+import { displayFile } from '../../errors/place';
+import { faultsOf } from '../../errors/tagliatelle-error';
+import { element, type Component } from '../../jsx/element';
+import { SLOT, type Expansion, type Slot } from '../expansion';
+import { candidatesFor, findFolder } from './locate';
+import { loadModule, type ModuleExports } from './load-module';
+import { ancestorsOf, isKind } from '../nodes';
+import { METHODS, type PlanNode, type RouteDeclaration } from '../plan';
+import { configExportMistakes, exportMistakes } from './route-exports';
+import { configIn, scanFolder, type RouteFile, type RouteFolder } from './scan-folder';
+import { joinUrl } from '../url';
+
+/** Expands a `Routes` tag into a node for each `_config`, middleware and handler in its folder. */
+export async function mountFolder(
+  node: PlanNode,
+  dir: string | URL,
+  expansion: Expansion,
+): Promise<void> {
+  const report = (fault: Fault): void => expansion.report({ place: node, ...fault });
+  let folder: RouteFolder;
+  try {
+    node.folder = findFolder(dir, expansion.roots());
+    if (node.folder === undefined) return report(folderNotFound(dir, expansion.roots()));
+    folder = scanFolder(node.folder, report);
+  } catch (cause) {
+    const summary = `The route folder ${String(dir)} cannot be read.`;
+    return report({ code: 'TAG_FOLDER_NOT_FOUND', summary, fix: 'Mend the cause above.', cause });
+  }
+  const { folder: mounted } = node;
+  if (ancestorsOf(node).some((above) => above.folder === mounted)) return report(mountsItself(dir));
+  warnOfConfigAbove(node, mounted, expansion);
+  await new FolderMount(mounted, expansion).folder(folder, '', node);
+}
+
+export function folderNotFound(dir: string | URL, roots: string[]): Fault {
+  return {
+    code: 'TAG_FOLDER_NOT_FOUND',
+    summary: `There is no folder ${String(dir)}.`,
+    details: candidatesFor(dir, roots).map((candidate) => `Looked for ${candidate}`),
+    fix: 'Correct the path, or say where it starts from with <Server root={__dirname}>.',
+  };
+}
+
+function mountsItself(dir: string | URL): Fault {
+  return {
+    code: 'TAG_INVALID_CONFIG',
+    summary: `A _config mounts ${String(dir)}, which is the folder that it was loaded from.`,
+    fix: "Render {children} instead: they are the folder's routes.",
+  };
+}
+
+function warnOfConfigAbove(node: PlanNode, dir: string, expansion: Expansion): void {
+  const config = path.dirname(dir) === dir ? undefined : configIn(path.dirname(dir));
+  const applies = (above: PlanNode): boolean =>
+    isKind(above, 'config') && above.declaration.file === config;
+  if (config === undefined || ancestorsOf(node).some(applies)) return;
+  expansion.warn(
+    `${displayFile(config)} does not apply to ${node.label}, because it is above the mounted folder. ` +
+      'Move it into the folder, or mount its own folder instead.',
+  );
+}
+
+class FolderMount {
+  constructor(
+    private readonly base: string,
+    private readonly expansion: Expansion,
+  ) {}
+
+  /** `prefix` is the part of the folder's URL that no node above has taken. */
+  async folder(folder: RouteFolder, prefix: string, parent: PlanNode): Promise<void> {
+    const file = folder.config;
+    if (file === undefined) return this.contents(folder, prefix, parent);
+
+    const label = path.relative(this.base, file).replaceAll(path.sep, '/');
+    const node = this.expansion.add({ kind: 'config', file, prefix }, label, { file }, parent);
+    const exports = await this.load(file, parent, configExportMistakes);
+    if (!exports) return;
+
+    let rendered = false;
+    const slot: Slot = Object.assign(() => undefined, {
+      [SLOT]: (inner: PlanNode) => {
+        rendered = true;
+        return this.contents(folder, '', inner);
+      },
+    });
+    const children = element(slot, {}, undefined);
+    const seen = await this.expansion.expand(
+      element(exports.default as Component, { children }, undefined),
+      node,
+    );
+    if (rendered || seen === 'failed') return;
+    this.expansion.report({
+      code: 'TAG_INVALID_CONFIG',
+      summary: "This _config does not render its children, so its folder's routes are lost.",
+      fix: 'Take { children } as a prop, and put {children} inside the tags that should cover them.',
+      place: node,
+    });
+  }
+
+  private async contents(folder: RouteFolder, prefix: string, parent: PlanNode): Promise<void> {
+    for (const file of folder.files) await this.file(file, prefix, parent);
+    for (const inner of folder.folders) {
+      await this.folder(inner, joinUrl(prefix, inner.segment), parent);
+    }
+  }
+
+  private async file(
+    { file, segment }: RouteFile,
+    prefix: string,
+    parent: PlanNode,
+  ): Promise<void> {
+    const exports = await this.load(file, parent, exportMistakes);
+    const holder = exports && this.middleware(exports, file, parent);
+    if (!holder) return;
+    const url = joinUrl(prefix, segment);
+    for (const method of METHODS.filter((name) => name in exports)) {
+      const handler = exports[method];
+      const schema = exports[`${method}_SCHEMA`];
+      const route = { kind: 'route', method, path: url, handler, schema, file } as RouteDeclaration;
+      this.expansion.add(route, `${method} ${url || '/'}`, { file }, holder);
+    }
+  }
+
+  /** Nests a node for each of the file's middleware, and gives the innermost. */
+  private middleware(exports: ModuleExports, file: string, parent: PlanNode): PlanNode | undefined {
+    let holder = parent;
+    for (const use of 'middleware' in exports ? [exports.middleware].flat(Infinity) : []) {
+      const fault: Fault = {
+        code: 'TAG_INVALID_EXPORT',
+        summary: `The export "middleware" holds ${describeValue(use)}, which is not a middleware.`,
+        fix: 'Export a function, a class with a use method, or a list of them. If you did, look for a circular import.',
+        place: parent,
+        file,
+      };
+      if (typeof use !== 'function') return void this.expansion.report(fault);
+      try {
+        const [declaration, detail] = declareLayer('middleware', { use });
+        const label = detail ? `Middleware(${detail})` : 'Middleware';
+        holder = this.expansion.add(declaration, label, { file }, holder);
+      } catch (error) {
+        return void faultsOf(error, fault).forEach((found) => this.expansion.report(found));
+      }
+    }
+    return holder;
+  }
+
+  private async load(
+    file: string,
+    place: PlanNode,
+    mistakesIn: (exports: ModuleExports) => Fault[],
+  ): Promise<ModuleExports | undefined> {
+    let exports: ModuleExports | undefined;
+    let faults: Fault[];
+    try {
+      exports = await loadModule(file);
+      faults = mistakesIn(exports);
+    } catch (cause) {
+      faults = [loadFailed(file, cause)];
+    }
+    for (const fault of faults) this.expansion.report({ ...fault, place, file });
+    return faults.length === 0 ? exports : undefined;
+  }
+}
+
+function loadFailed(file: string, cause: unknown): Fault {
+  const needsCompiler = (Object(cause) as { code?: string }).code === 'ERR_UNKNOWN_FILE_EXTENSION';
+  return {
+    code: 'TAG_LOAD_FAILED',
+    summary: `${path.basename(file)} failed to load.`,
+    fix: needsCompiler
+      ? 'Point `dir` at the compiled files, or run the app with `tagliatelle dev`.'
+      : 'Mend the cause above. If the file is not a route, start its name with "_".',
+    cause: cause ?? String(cause),
+  };
+}

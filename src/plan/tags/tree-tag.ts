@@ -1,0 +1,32 @@
+import { element, originFor, TRACED, type TagliatelleElement } from '../../jsx/element';
+import type { TagliatelleNode } from '../../jsx/element';
+import type { Declaration } from '../plan';
+
+export const TREE_TAG = Symbol('tree tag');
+
+export type RawProps = Readonly<Record<string, unknown>>;
+
+/** What a tag declares, and the detail that its label shows in brackets. */
+export type Declared = [declaration: Declaration, detail?: string];
+
+export interface TagDefinition {
+  name: string;
+  /** A leaf covers nothing, so children are a mistake. */
+  isLeaf?: boolean;
+  /** Gets the props without `children`. Throws a `TagliatelleError` for a bad one. */
+  declare(props: RawProps): Declared;
+}
+
+export interface WithChildren {
+  children?: TagliatelleNode;
+}
+
+export type Tag<Props> = (props: Props) => TagliatelleElement;
+
+/** Makes a tag of the server's tree. Called as a function, it gives its own element. */
+export function treeTag<Signature extends Tag<never>>(definition: TagDefinition): Signature {
+  const tag = (props: RawProps = {}): TagliatelleElement =>
+    element(tag, props, originFor(tag, tag));
+  Object.defineProperty(tag, 'name', { value: definition.name });
+  return Object.assign(tag, { [TREE_TAG]: definition, [TRACED]: true }) as unknown as Signature;
+}
