@@ -12,8 +12,9 @@ export { Cors } from './components/cors';
 export { Interceptor, Middleware } from './components/layers';
 export { Logger } from './components/logger';
 export { createPlugin, type PluginHandler } from './components/plugin';
-export { DB, Provider, Providers, RequestContext } from './components/providers';
+export { DB, Provider, Providers } from './components/providers';
 export { RateLimiter } from './components/rate-limiter';
+export { currentProps, RequestContext } from './components/request-context';
 export {
   Augment,
   Body,
@@ -29,7 +30,6 @@ export { Server } from './components/server';
 
 export { Inject, Injectable, Optional } from './container/decorators';
 export { createToken, type Provided, type Token } from './container/token';
-export { currentProps } from './pipeline/request-context';
 
 export { HttpError, type InterceptedResponse } from './errors/http-error';
 export { TagliatelleError } from './errors/tagliatelle-error';
@@ -41,6 +41,6 @@ export type {
   Next,
   PropsOf,
 } from './http/handler-props';
-export type { PublicError } from './http/failure/public-error';
+export type { PublicError } from './plan/public-error';
 export type { RouteConfig } from './plan/plan';
 export type { RouteSchema } from './validation/route-schema';

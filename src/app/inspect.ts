@@ -4,7 +4,7 @@ import { missingToken } from '../container/graph-faults';
 import { describeToken } from '../container/token';
 import type { Fault } from '../errors/fault';
 import { displayPlace } from '../errors/place';
-import { compileSchemas } from '../http/routing/route-schemas';
+import { compileSchemas } from '../http/routing/schemas';
 import { buildPlan } from '../plan/build-plan';
 import type { PlanOptions } from '../plan/expand';
 import { isKind } from '../plan/nodes';

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import type { Runtime } from '../http/exchange';
+import type { Runtime } from '../pipeline/run';
 import { DEFAULTS } from '../plan/server-options';
 import { Connections } from '../http/server/connections';
 

@@ -6,11 +6,13 @@ import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
 import { Activity } from '../pipeline/activity';
 import { createFastify } from '../http/server/create-fastify';
 import { sendError } from '../http/failure/send-error';
-import { Exchange, type Runtime, type Site } from '../http/exchange';
+import { Exchange, type Site } from '../http/exchange';
 import { useOwnInject } from '../http/server/inject';
 import { logWhenEnded } from '../http/request/access-log';
-import { Loggers } from '../logging/loggers';
+import { Loggers, type LoggerPlaces } from '../logging/loggers';
 import { mount } from '../http/mount';
+import type { Runtime } from '../pipeline/run';
+import { isKind } from '../plan/nodes';
 import type { Plan } from '../plan/plan';
 import type { Inspection } from './inspect';
 import { Shutdown } from './shutdown';
@@ -67,7 +69,7 @@ export function assemble(inspection: Inspection, quiet: boolean): AssembledApp {
 
 /** Fastify runs no hook for a URL that its router cannot read. */
 function refuseUrl(exchange: Exchange, error: Error): void {
-  if (exchange.site.logsRequests) logWhenEnded(exchange.reply, () => exchange.log);
+  if (exchange.track.logsRequests) logWhenEnded(exchange.reply, () => exchange.log);
   sendError(exchange, error);
 }
 
@@ -80,7 +82,11 @@ function configure(
   try {
     const fastify = createFastify(plan.server, onUnroutable);
     const own = logger || loggerInstance ? (fastify.log as Logger) : undefined;
-    return { fastify, loggers: new Loggers(plan, quiet, own) };
+    const places: LoggerPlaces = plan.nodes.map((node) => [
+      node,
+      isKind(node, 'logger') ? node.declaration : undefined,
+    ]);
+    return { fastify, loggers: new Loggers(places, quiet, own) };
   } catch (cause) {
     throw new TagliatelleError({
       code: 'TAG_INVALID_PROP',

@@ -4,7 +4,7 @@ import type { Inspection } from '../app/inspect';
 import type { Fault } from '../errors/fault';
 import { createFastify } from '../http/server/create-fastify';
 import { renameParams } from '../http/request/entry';
-import { invalidSchema } from '../http/routing/route-schemas';
+import { invalidSchema } from '../http/routing/schemas';
 import { isKind } from '../plan/nodes';
 import type { Plan, RouteNode } from '../plan/plan';
 import { routerPattern, shapesOf } from '../plan/url';

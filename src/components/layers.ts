@@ -1,73 +1,8 @@
-import type { Injection, Lifetime } from '../container/provider-spec';
-import { isClass, type Class } from '../container/token';
-import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { Class } from '../container/token';
 import type { HandlerProps, InterceptorFunction, MiddlewareFunction } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
-import type { Callback, LayerDeclaration } from '../plan/plan';
-import * as is from '../plan/tags/prop-rules';
-import { aLifetime, toProviderSpec } from '../plan/tags/provider-definition';
-import { treeTag, type RawProps, type WithChildren } from '../plan/tags/tree-tag';
-
-interface LayerProps<Use> extends WithChildren {
-  use: Use;
-  /** The names that it always adds. Request-scoped providers beneath can then inject them. */
-  provides?: readonly string[];
-  /** For overrides and messages. */
-  name?: string;
-  /** For a class: the tokens of its constructor's arguments. */
-  inject?: readonly Injection[];
-  /** For a class: its scope. */
-  scope?: Lifetime;
-}
-
-const RULES = {
-  use: is.required(is.aFunction),
-  provides: is.rule(
-    'a list of names',
-    (value) => Array.isArray(value) && value.every(is.aName.accepts),
-  ),
-  name: is.aName,
-  inject: is.aList,
-  scope: aLifetime,
-};
-
-/** The method that a class needs in order to be a layer. */
-export const LAYER_METHOD = { middleware: 'use', interceptor: 'intercept' } as const;
-
-export function declareLayer(
-  kind: LayerDeclaration['kind'],
-  props: RawProps,
-): [LayerDeclaration, string] {
-  const subject = kind === 'middleware' ? '<Middleware>' : '<Interceptor>';
-  const checked = is.checkProps<LayerProps<Callback>>(subject, props, RULES);
-  const { use, provides = [], name, inject, scope } = checked;
-  const method = LAYER_METHOD[kind];
-  const isInjectable = isClass(use) || method in Object(use.prototype);
-
-  if (isInjectable && !mayHaveMethod(use, method)) {
-    const summary = `The class ${use.name} has no ${method} method, so it cannot be a ${kind}.`;
-    throw new TagliatelleError(is.invalidProp(summary, `Give it a method called ${method}.`));
-  }
-  if (!isInjectable && (inject ?? scope) !== undefined) {
-    const summary = `"inject" and "scope" have no effect on ${subject} with a function.`;
-    throw new TagliatelleError(is.invalidProp(summary, 'Remove them: a function gets the props.'));
-  }
-  const provider = isInjectable
-    ? toProviderSpec(subject, { useClass: use, inject, scope })
-    : undefined;
-  // An inline arrow function takes the name of the prop that it was written in.
-  const ownName = /^(?:use|middleware)$/.test(use.name) ? '' : use.name;
-  return [{ kind, use, provider, provides: [...new Set(provides)], name }, name ?? ownName];
-}
-
-/** An arrow function in a field shows only in the source text, until an instance exists. */
-function mayHaveMethod(useClass: Callback, method: string): boolean {
-  if (method in Object(useClass.prototype)) return true;
-  for (let at: unknown = useClass; typeof at === 'function'; at = Object.getPrototypeOf(at)) {
-    if (new RegExp(`\\b${method}\\b`).test(Function.prototype.toString.call(at))) return true;
-  }
-  return false;
-}
+import { declareLayer, type LayerProps } from '../plan/tags/layer-declaration';
+import { treeTag } from '../plan/tags/tree-tag';
 
 type MiddlewareTag = <Props = HandlerProps>(
   props: LayerProps<

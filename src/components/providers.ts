@@ -7,7 +7,7 @@ import * as is from '../plan/tags/prop-rules';
 import { aFactory, anInjectList, toProviderSpec } from '../plan/tags/provider-definition';
 import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
 import type { AnyDeclared, Giving, ListEntry, ProviderOptions, Source } from './provider-props';
-import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
+import { treeTag, type WithChildren } from '../plan/tags/tree-tag';
 
 type ProviderTag = <
   Name extends string = never,
@@ -107,14 +107,5 @@ export const DB = treeTag<DatabaseTag>({
       { kind: 'providers', providers: [{ ...spec, hasFixedLifetime: true }], isDatabase: true },
       name,
     ];
-  },
-});
-
-/** Beneath it, `currentProps()` gives any code the running request's props. */
-export const RequestContext = treeTag<Tag<WithChildren>>({
-  name: 'RequestContext',
-  declare(props) {
-    is.checkProps('<RequestContext>', props, {});
-    return [{ kind: 'context' }];
   },
 });

@@ -26,8 +26,8 @@ export const Headers = responseTag<HeadersProps>('Headers', ({ headers }, draft)
 });
 
 /** The response's body: data (sent as JSON), a string, a Buffer or a stream. */
-export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, reply) => {
-  if (data instanceof Stream) guardStream(data, reply);
+export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, outlet) => {
+  if (data instanceof Stream) guardStream(data, outlet);
   draft.setBody(data);
 });
 
@@ -42,11 +42,11 @@ interface ErrProps {
 /** An error response: `{ "error": message, "details": details }`. */
 export const Err = responseTag<ErrProps>(
   'Err',
-  ({ code = 500, message, details }, draft, reply) => {
+  ({ code = 500, message, details }, draft, outlet) => {
     const error = message ?? STATUS_CODES[code] ?? 'Error';
     draft.setStatus(code);
     // A type that was meant for the successful body would keep this one from being sent as JSON.
-    const type = draft.headers?.['content-type'] ?? reply.getHeader('content-type');
+    const type = draft.headers?.['content-type'] ?? outlet.header('content-type');
     if (type !== undefined && !/[/+]json\s*(?:;|$)/i.test(String(type))) {
       draft.addHeaders({ 'content-type': 'application/json; charset=utf-8' });
     }

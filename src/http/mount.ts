@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../errors/http-error';
+import type { Runtime } from '../pipeline/run';
 import { isKind, isSharedPlugin } from '../plan/nodes';
 import type { PlanNode, RouteNode } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
@@ -8,9 +9,9 @@ import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './request/body/parsers';
 import { entryHook } from './request/entry';
 import { handleError, installErrorHandler } from './failure/error-handler';
-import type { Exchange, Runtime, Site } from './exchange';
+import { exchangeIn, type Exchange, type Site } from './exchange';
 import { RouteMounter } from './routing/mount-route';
-import { exchangeIn, openExchange } from './request/open-exchange';
+import { openExchange } from './request/open-exchange';
 import { guardPluginHooks } from './plugins/guard-hooks';
 import { guardPluginRoutes } from './plugins/guard-routes';
 import { MissedHooks } from './plugins/missed-hooks';

@@ -1,11 +1,19 @@
 import { pino, type DestinationStream, type Logger, type LoggerOptions } from 'pino';
 import type { Place } from '../errors/place';
-import { isKind } from '../plan/nodes';
-import type { Plan } from '../plan/plan';
 import { endTransport, flushStream, type Transport } from './flush';
 import { prettyStream } from './pretty-stream';
 import { withCredentials } from './redaction';
 import { SERIALIZERS } from './serializers';
+
+/** What a `Logger` tag says. */
+export interface LoggerSettings {
+  level: string;
+  options: LoggerOptions;
+  stream: DestinationStream | undefined;
+}
+
+/** Every place of the tree, each after its parent, with the settings of those that are a `Logger`. */
+export type LoggerPlaces = Iterable<[Place, LoggerSettings | undefined]>;
 
 interface Setup {
   logger: Logger;
@@ -26,7 +34,7 @@ export class Loggers {
 
   /** With `quiet`, only a tag that has a `stream` or a `transport` writes. `fallback` is Fastify's own. */
   constructor(
-    plan: Plan,
+    places: LoggerPlaces,
     private readonly quiet: boolean,
     fallback?: Logger,
   ) {
@@ -36,14 +44,14 @@ export class Loggers {
       options: {},
       stream: undefined,
     });
-    for (const node of plan.nodes) {
+    for (const [node, settings] of places) {
       let setup = this.setups.get(node.parent) as Setup;
-      if (isKind(node, 'logger')) {
+      if (settings) {
         const {
           level,
           stream: own,
           options: { transport, ...given },
-        } = node.declaration;
+        } = settings;
         const options = { ...setup.options, ...given };
         const stream = own ?? (transport ? this.openTransport(transport, options) : setup.stream);
         setup = { logger: this.create(level, options, stream), level, options, stream };

@@ -1,4 +1,4 @@
-/** Counts the requests that are still at work, which can outlast their connections. */
+/** Counts the runs that are still at work. A request's can outlast its connection. */
 export class Activity {
   count = 0;
   private onIdle: (() => void) | undefined = undefined;

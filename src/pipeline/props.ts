@@ -3,37 +3,34 @@ import { REQUEST_PROPS } from '../container/provider-spec';
 import type { Binding } from '../container/binding';
 import type { Token } from '../container/token';
 import type { Vantage } from '../container/vantage';
-import type { Exchange } from '../http/exchange';
+import type { Run } from './run';
 
 export type Props = Record<string, unknown>;
 
 const MISSING = Symbol('missing');
 
-/** A request as seen from one position. Props are read through it, so only the used ones are made. */
+/** A run as seen from one position. Props are read through it, so only the used ones are made. */
 class View {
   private transients: Map<Binding, unknown> | undefined = undefined;
 
   constructor(
-    private readonly exchange: Exchange,
+    private readonly run: Run,
     private readonly vantage: Vantage,
   ) {}
 
   read(name: string): unknown {
-    const { exchange, vantage } = this;
-    const added = exchange.addition(name, vantage.depth);
+    const { run, vantage } = this;
+    const added = run.addition(name, vantage.depth);
     switch (name) {
       case 'params':
-        return added ? added.value : (exchange.unvalidated ?? exchange.request).params;
       case 'query':
-        return added ? added.value : (exchange.unvalidated ?? exchange.request).query;
       case 'body':
-        return added ? added.value : (exchange.unvalidated ?? exchange.request).body;
       case 'headers':
-        return added ? added.value : exchange.request.headers;
+        return added ? added.value : run.part(name);
       case 'request':
-        return exchange.request;
+        return run.request;
       case 'reply':
-        return exchange.reply;
+        return run.reply;
       case 'container':
         return { resolve: (token: Token) => this.resolve(token) };
     }
@@ -43,14 +40,14 @@ class View {
     if (added && (binding === null || added.depth >= binding.scope.depth)) return added.value;
     if (binding === null) return MISSING;
     if (binding.spec.lifetime === 'transient') return this.transient(name, binding);
-    return exchange.resolve(name, binding, vantage);
+    return run.resolve(name, binding, vantage);
   }
 
   /** The props are one consumer, however often it reads the name. */
   private transient(name: string, binding: Binding): unknown {
-    const { exchange, vantage } = this;
+    const { run, vantage } = this;
     const transients = (this.transients ??= new Map<Binding, unknown>());
-    if (!transients.has(binding)) transients.set(binding, exchange.resolve(name, binding, vantage));
+    if (!transients.has(binding)) transients.set(binding, run.resolve(name, binding, vantage));
     return transients.get(binding);
   }
 
@@ -60,27 +57,27 @@ class View {
   }
 
   has(name: string): boolean {
-    const { exchange, vantage } = this;
-    if (REQUEST_PROPS.includes(name) || exchange.addition(name, vantage.depth)) return true;
+    const { run, vantage } = this;
+    if (REQUEST_PROPS.includes(name) || run.addition(name, vantage.depth)) return true;
     return vantage.find(name) !== null;
   }
 
   names(): string[] {
     const names = new Set([...REQUEST_PROPS, ...this.vantage.names()]);
-    for (let at = this.exchange.additions; at; at = at.previous) {
+    for (let at = this.run.additions; at; at = at.previous) {
       if (at.depth < this.vantage.depth) names.add(at.name);
     }
     return [...names];
   }
 
   private resolve(token: Token): unknown {
-    const { exchange, vantage } = this;
-    exchange.requireOpen(token);
-    const added = typeof token === 'string' ? exchange.addition(token, vantage.depth) : undefined;
+    const { run, vantage } = this;
+    run.requireOpen(token);
+    const added = typeof token === 'string' ? run.addition(token, vantage.depth) : undefined;
     const binding = vantage.find(token);
     if (added && (binding === null || added.depth >= binding.scope.depth)) return added.value;
     return binding
-      ? exchange.resolve(token, binding, vantage)
+      ? run.resolve(token, binding, vantage)
       : vantage.app.mocked(vantage.scope, token);
   }
 
@@ -115,16 +112,16 @@ const AS_OBJECT: ProxyHandler<View> = {
   deleteProperty: refuseChange,
 };
 
-export function propsAt(exchange: Exchange, vantage: Vantage): Props {
-  return new Proxy(new View(exchange, vantage), AS_OBJECT) as unknown as Props;
+export function propsAt(run: Run, vantage: Vantage): Props {
+  return new Proxy(new View(run, vantage), AS_OBJECT) as unknown as Props;
 }
 
 /** Copies a layer's result into the props of everything beneath `depth`. */
-export function addProps(exchange: Exchange, added: Props, depth: number): void {
+export function addProps(run: Run, added: Props, depth: number): void {
   // V8 runs this form of the loop without making an array or looking a key up.
   for (const name in added) {
     if (Object.prototype.hasOwnProperty.call(added, name) && !isProtected(name)) {
-      exchange.add(name, added[name], depth);
+      run.add(name, added[name], depth);
     }
   }
 }

@@ -1,5 +1,4 @@
-import { RESPONSE_TAG } from '../pipeline/outcome/response-tag';
-import { TREE_TAG, type TagDefinition } from './tags/tree-tag';
+import { RESPONSE_TAG, TREE_TAG, type TagDefinition } from './tags/tree-tag';
 import { isThenable } from '../container/thenable';
 import type { Fault } from '../errors/fault';
 import { faultsOf } from '../errors/tagliatelle-error';

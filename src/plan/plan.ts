@@ -1,10 +1,10 @@
 import type { FastifyCorsOptions } from '@fastify/cors';
 import type { FastifyInstance } from 'fastify';
-import type { DestinationStream, LoggerOptions } from 'pino';
 import type { ProviderScope, ProviderSpec } from '../container/provider-spec';
 import type { Resolve, Token, ValueOf } from '../container/token';
 import type { Fault } from '../errors/fault';
 import type { Place } from '../errors/place';
+import type { LoggerSettings } from '../logging/loggers';
 import type { RouteSchema } from '../validation/route-schema';
 import type { ServerOptions } from './server-options';
 
@@ -47,6 +47,13 @@ export interface LimiterDeclaration {
   onStoreError: 'allow' | 'deny';
 }
 
+/** A covering tag that brings its own step. Only the pipeline knows what a step is. */
+export interface StepDeclaration {
+  kind: 'step';
+  effect: string;
+  makeStep: Callback;
+}
+
 export interface PluginDeclaration {
   kind: 'plugin';
   integration: Integration;
@@ -60,9 +67,9 @@ export type Declaration =
   | { kind: 'routes'; dir: string | URL; prefix: string }
   | { kind: 'config'; file: string; prefix: string }
   | { kind: 'providers'; providers: readonly ProviderSpec[]; isDatabase?: boolean }
-  | { kind: 'logger'; level: string; options: LoggerOptions; stream: DestinationStream | undefined }
+  | ({ kind: 'logger' } & LoggerSettings)
   | { kind: 'cors'; options: FastifyCorsOptions }
-  | { kind: 'context' }
+  | StepDeclaration
   | LayerDeclaration
   | LimiterDeclaration
   | PluginDeclaration

@@ -1,5 +1,5 @@
 import type { FastifyRequest, FastifyServerOptions } from 'fastify';
-import type { PublicError } from '../http/failure/public-error';
+import type { PublicError } from './public-error';
 
 export interface ServerOptions {
   /** By default `PORT` from the environment, else 3000. */

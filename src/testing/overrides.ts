@@ -1,4 +1,4 @@
-import { LAYER_METHOD } from '../components/layers';
+import { LAYER_METHOD } from '../plan/tags/layer-declaration';
 import { declaredLifetime } from '../container/decorators';
 import { startsAsynchronously, type Lifetime } from '../container/provider-spec';
 import type { Factory, ProviderSource, ProviderSpec } from '../container/provider-spec';

@@ -5,7 +5,7 @@ import { describeToken, type Resolve, type Token } from '../container/token';
 import { nearMiss } from '../errors/near-miss';
 import { displayPlace } from '../errors/place';
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import type { Runtime } from '../http/exchange';
+import type { Runtime } from '../pipeline/run';
 import { joinUrl } from '../plan/url';
 
 /** An app that was started for a test. */

@@ -12,7 +12,7 @@ export interface Stage {
 
 const VALIDATED_PARTS = ['params', 'querystring', 'headers', 'body'] as const;
 
-/** What a request to `route` meets, in the order that it runs. It mirrors `http/entry` and `http/sites`. */
+/** What a request to `route` meets, in the order that it runs. It mirrors `http/request/entry` and `pipeline/tracks`. */
 export function stagesOf(route: RouteNode, graph: Graph): Stage[] {
   const above = ancestorsOf(route);
   const firstLayer = above.find((node) => isKind(node, 'middleware', 'interceptor'));
@@ -60,7 +60,7 @@ function stepsAt(node: PlanNode, graph: Graph): Stage[] {
       stage(node, provides.length > 0 ? `${effect}, adds ${provides.join(', ')}` : effect),
     );
   }
-  if (isKind(node, 'context')) steps.push(stage(node, 'enables currentProps()'));
+  if (isKind(node, 'step')) steps.push(stage(node, node.declaration.effect));
   if (isKind(node, 'limiter')) steps.push(stage(node, 'may answer 429'));
   return steps;
 }

@@ -7,12 +7,11 @@ export type ExchangeFinder = (request: FastifyRequest, reply: FastifyReply) => E
 
 /** Takes an error that reached Fastify: from us, from a body parser, or from a plugin. */
 export function handleError(exchange: Exchange, error: unknown): void {
-  const interceptor = exchange.pause?.sink;
+  const interceptor = exchange.passage.takeInterceptor();
   if (!interceptor) return sendError(exchange, error);
   // A plugin failed beneath an interceptor, which gets to see that as it would a handler's error.
-  exchange.pause = undefined;
-  exchange.answered = false;
-  exchange.inErrorHandler = true;
+  exchange.outlet.withdraw();
+  exchange.outlet.enterErrorHandler();
   interceptor.fail(exchange, asThrown(error));
 }
 

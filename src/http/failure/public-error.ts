@@ -1,19 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpError } from '../../errors/http-error';
 import { detailsFromAjv, type AjvError } from '../../validation/ajv-details';
-import type { ValidationDetail } from '../../validation/outcome';
+import type { PublicError } from '../../plan/public-error';
 import { ValidationFailure } from '../../validation/validation-failure';
-
-/** What a client may know of an error. `onError` gets it, to send in a shape of its own. */
-export interface PublicError {
-  status: number;
-  /** Safe to show. */
-  message: string;
-  details?: unknown;
-  /** The same as `details`, when the input failed validation. */
-  validation?: ValidationDetail[];
-  headers?: object;
-}
 
 interface Foreign {
   statusCode?: unknown;

@@ -1,12 +1,12 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { isThenable } from '../../container/thenable';
+import type { PublicError } from '../../plan/public-error';
 import { DEFAULTS } from '../../plan/server-options';
 import type { Exchange } from '../exchange';
 import { isMarkup, toDraft } from '../../pipeline/outcome/render';
 import { sendDraft } from '../response/send';
 import { toPublicError, withOurValidationShape } from './public-error';
-import type { PublicError } from './public-error';
 import { asError, asThrown } from './thrown';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -16,10 +16,10 @@ const STALE_HEADERS = /^(?:content-(?:type|length|encoding|disposition|range)|et
 
 /** Answers with an error, after giving `Server`'s `onError` its say. */
 export function sendError(exchange: Exchange, thrown: unknown): void {
-  const { server } = exchange.site.runtime.plan;
+  const { server } = exchange.track.runtime.plan;
   const maxDetails = server.maxValidationDetails ?? DEFAULTS.maxValidationDetails;
   const error = withOurValidationShape(asThrown(thrown), maxDetails);
-  exchange.inErrorHandler = true;
+  exchange.outlet.enterErrorHandler();
 
   if (exchange.reply.sent || exchange.reply.raw.headersSent) return abort(exchange.reply, error);
   resetReply(exchange.reply);
@@ -28,16 +28,19 @@ export function sendError(exchange: Exchange, thrown: unknown): void {
   void askOnError(exchange, error).finally(() => exchange.release());
 }
 
-async function askOnError({ site, request, reply }: Exchange, error: unknown): Promise<void> {
+async function askOnError(
+  { track, request, reply, outlet }: Exchange,
+  error: unknown,
+): Promise<void> {
   const usual = toPublicError(error);
   try {
     const isObject = typeof error === 'object' && error !== null;
     const given = isObject ? (error as Error) : asError(error);
-    const result: unknown = await site.runtime.plan.server.onError?.(given, request, { ...usual });
+    const result: unknown = await track.runtime.plan.server.onError?.(given, request, { ...usual });
     if (result === undefined || result === null || result === false || result === given) {
       return sendPublic(reply, usual, error);
     }
-    const draft = await toDraft(result, reply);
+    const draft = await toDraft(result, outlet);
     if (isMarkup(result) && !draft.isResponse) return sendPublic(reply, usual, error);
     // An error never turns into a success by leaving its status out.
     draft.status ??= usual.status;

@@ -2,10 +2,9 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Vantage } from '../../container/vantage';
 import { HttpError } from '../../errors/http-error';
 import { sendError } from '../failure/send-error';
-import type { Exchange, Site } from '../exchange';
-import { exchangeFor, exchangeIn, sharesSteps } from '../request/open-exchange';
-import { awaitsNotFound } from '../response/reply-watch';
-import { proceed } from '../../pipeline/walk';
+import { exchangeIn, type Exchange, type Site } from '../exchange';
+import { exchangeFor, sharesSteps } from '../request/open-exchange';
+import { clientSink } from '../response/client-sink';
 
 export type Hook = (
   this: FastifyInstance,
@@ -19,7 +18,7 @@ export function gate(site: Site): Hook {
   const count = site.steps.length;
   const vantage = new Vantage(site.runtime.container, site.node.scope, site.node.depth + 1);
   const arrive = (exchange: Exchange, done: () => void): void => {
-    if (vantage.depth > (exchange.vantage?.depth ?? 0)) exchange.vantage = vantage;
+    if (vantage.depth > (exchange.vantage?.depth ?? 0)) exchange.reach(vantage);
     done();
   };
   return (request, reply, done) => {
@@ -29,18 +28,21 @@ export function gate(site: Site): Hook {
       return arrive(current, done);
     }
     const exchange = exchangeFor(site, request, reply);
-    proceed(exchange, count, () => arrive(exchange, done));
+    exchange.passage.proceed(clientSink, count, () => arrive(exchange, done));
   };
 }
 
 /** Whoever caught a plugin's error may call for not-found, and that error may have been a refusal. */
 function stop(exchange: Exchange): void {
-  if (awaitsNotFound(exchange)) sendError(exchange, new HttpError(404));
+  if (exchange.outlet.awaitsNotFound) sendError(exchange, new HttpError(404));
 }
 
 /** Whether a response has begun that Fastify cannot see yet. Calling for not-found is no refusal. */
 export function wasRefused(exchange: Exchange): boolean {
-  return exchange.inErrorHandler || (exchange.isAnswered() && !awaitsNotFound(exchange));
+  return (
+    exchange.outlet.inErrorHandler ||
+    (exchange.outlet.isAnswered() && !exchange.outlet.awaitsNotFound)
+  );
 }
 
 /** Wraps a hook that may be listed twice. */

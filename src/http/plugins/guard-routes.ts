@@ -1,8 +1,7 @@
 import { types } from 'node:util';
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
-import type { Site } from '../exchange';
 import { isOwnRoute } from '../routing/mount-route';
-import { exchangeIn } from '../request/open-exchange';
+import { exchangeIn, type Site } from '../exchange';
 import type { RouteTable } from '../routing/route-table';
 import { SITE } from '../routing/sites';
 import { gate, wasRefused, type Hook } from './gate';
@@ -88,14 +87,14 @@ function holdingScope(handler: Handler): Handler {
     if (!exchange) return handler.apply(this, args);
     // An upgrade has hijacked the reply by now, and has passed the last gate to get there.
     if (exchange.request === args[0] && wasRefused(exchange)) return undefined;
-    exchange.phase = 'handler';
+    exchange.enterHandler();
     exchange.hold();
     let result: unknown;
     try {
       return (result = handler.apply(this, args));
     } finally {
       const release = (): void => exchange.release();
-      if (types.isPromise(result)) exchange.pluginWork = result.then(release, release);
+      if (types.isPromise(result)) exchange.passage.waitFor(result.then(release, release));
       else release();
     }
   };

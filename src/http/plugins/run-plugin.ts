@@ -4,9 +4,9 @@ import type { Token } from '../../container/token';
 import { Vantage } from '../../container/vantage';
 import { faultsOf, TagliatelleError } from '../../errors/tagliatelle-error';
 import type { PluginNode, RouteConfig } from '../../plan/plan';
-import type { Runtime } from '../exchange';
+import type { Runtime } from '../../pipeline/run';
 import type { HandlerProps } from '../handler-props';
-import { exchangeIn } from '../request/open-exchange';
+import { exchangeIn } from '../exchange';
 import { propsAt } from '../../pipeline/props';
 import type { Sites } from '../routing/sites';
 import { updateState } from './position';
@@ -84,7 +84,7 @@ export function propsFor(request: FastifyRequest, node: PluginNode): HandlerProp
   const exchange = exchangeIn(request);
   if (!exchange) throw new Error(`${node.label} got a request that did not pass through the tree.`);
   const vantage =
-    vantages.get(node) ?? new Vantage(exchange.site.runtime.container, node.scope, node.depth);
+    vantages.get(node) ?? new Vantage(exchange.track.runtime.container, node.scope, node.depth);
   vantages.set(node, vantage);
   return propsAt(exchange, vantage) as HandlerProps;
 }

@@ -32,8 +32,8 @@ export async function createCounters(
   fastify: FastifyInstance,
   plan: Plan,
   container: AppContainer,
-): Promise<Map<PlanNode, Counter>> {
-  const counters = new Map<PlanNode, Counter>();
+): Promise<Map<LimiterNode, Counter>> {
+  const counters = new Map<LimiterNode, Counter>();
   const twins = new Map<string, number>();
   for (const node of plan.nodes) {
     if (!isKind(node, 'limiter')) continue;

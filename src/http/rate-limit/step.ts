@@ -1,41 +1,58 @@
-import { Vantage } from '../../container/vantage';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Vantage } from '../../container/vantage';
 import { describeValue } from '../../errors/describe-value';
 import { HttpError } from '../../errors/http-error';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
-import type { Exchange, Runtime, Sink, Step } from '../exchange';
+import type { Runtime, Sink, Step } from '../../pipeline/run';
+import type { StepMaker } from '../../pipeline/step-tag';
+import { ancestorsOf, isKind } from '../../plan/nodes';
+import type { PlanNode } from '../../plan/plan';
+import type { Exchange } from '../exchange';
 import { propsAt, type Props } from '../../pipeline/props';
-import type { Counter, LimiterNode, Tally } from './counter';
+import { createCounters, type Counter, type LimiterNode, type Tally } from './counter';
 import { walkAfter } from '../../pipeline/walk';
 
 const REMAINING = 'x-ratelimit-remaining';
 
+/** What makes the step of each `RateLimiter`. */
+export async function limiterSteps(
+  fastify: FastifyInstance,
+  { plan, container }: Runtime,
+): Promise<Map<PlanNode, StepMaker>> {
+  const makers = new Map<PlanNode, StepMaker>();
+  for (const [node, counter] of await createCounters(fastify, plan, container)) {
+    makers.set(node, ({ index, vantage }) => new LimiterStep(index, node, counter, vantage));
+  }
+  return makers;
+}
+
 export class LimiterStep implements Step {
-  readonly early: Step['early'];
-  private readonly vantage: Vantage;
+  /** It needs nothing from a layer, so it can refuse before the body is read. */
+  readonly countsEarly: boolean;
+  /** Only those that passed: an interceptor that tries again must not get a refused one by. */
+  private readonly passed = new WeakSet<FastifyRequest>();
 
   constructor(
     readonly index: number,
     private readonly node: LimiterNode,
     private readonly counter: Counter,
-    { container }: Runtime,
-    isBeneathLayer: boolean,
+    private readonly vantage: Vantage,
   ) {
-    this.vantage = new Vantage(container, node.ownScope, node.depth);
-    if (!isBeneathLayer && !node.declaration.key) this.early = (exchange) => this.count(exchange);
+    const isBeneathLayer = ancestorsOf(node).some((at) => isKind(at, 'middleware', 'interceptor'));
+    this.countsEarly = !isBeneathLayer && !node.declaration.key;
   }
 
   run(exchange: Exchange, sink: Sink): boolean {
-    if (exchange.counted?.includes(this)) return true;
+    if (this.passed.has(exchange.request)) return true;
     return walkAfter(this.count(exchange), exchange, this.index + 1, sink);
   }
 
   /** Rejects when the request may not pass. */
-  private async count(exchange: Exchange): Promise<void> {
+  async count(exchange: Exchange): Promise<void> {
     const tally = await this.counter(exchange.request, await this.keyOf(exchange));
     if (tally) this.decide(tally, exchange);
     else this.decideWithoutStore(exchange);
-    // Only a request that passed: an interceptor that tries again must not get a refused one by.
-    (exchange.counted ??= []).push(this);
+    this.passed.add(exchange.request);
   }
 
   private decide(tally: Tally, { reply }: Exchange): void {

@@ -4,6 +4,7 @@ import { routerPattern } from '../../plan/url';
 import type { Exchange, Site } from '../exchange';
 import { logWhenEnded } from './access-log';
 import { openExchange } from './open-exchange';
+import { LimiterStep } from '../rate-limit/step';
 import type { RouteTable, TableEntry } from '../routing/route-table';
 import { siteIn } from '../routing/sites';
 import { wrongMethod } from '../routing/wrong-method';
@@ -74,16 +75,17 @@ export function renameParams(request: FastifyRequest, renames: [string, string][
   }
 }
 
-function addCors({ site, request, reply }: Exchange, done: Done): void {
+function addCors({ track: site, request, reply }: Exchange, done: Done): void {
   if (site.cors) site.cors.addHeaders(request, reply, done);
   else done();
 }
 
 function countEarly(exchange: Exchange, start: number, done: Done): void {
-  const { steps } = exchange.site;
+  const { steps } = exchange.track;
   for (let index = start; index < steps.length; index++) {
-    const counting = steps[index]?.early?.(exchange);
-    if (counting) return void counting.then(() => countEarly(exchange, index + 1, done), done);
+    const step = steps[index];
+    if (!(step instanceof LimiterStep) || !step.countsEarly) continue;
+    return void step.count(exchange).then(() => countEarly(exchange, index + 1, done), done);
   }
   done();
 }

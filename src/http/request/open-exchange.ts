@@ -1,10 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Exchange, EXCHANGE, type Site, type TrackedRequest } from '../exchange';
+import { Exchange, exchangeIn, type Site } from '../exchange';
 import { watchReply } from '../response/reply-watch';
-
-export function exchangeIn(request: FastifyRequest): Exchange | undefined {
-  return (request as TrackedRequest)[EXCHANGE];
-}
 
 export function openExchange(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
   watchReply(reply);
@@ -13,7 +9,7 @@ export function openExchange(site: Site, request: FastifyRequest, reply: Fastify
 
 /** Steps are shared down the tree, so if the last of the first `count` is the same, all are. */
 export function sharesSteps(exchange: Exchange, site: Site, count: number): boolean {
-  return count === 0 || exchange.site.steps[count - 1] === site.steps[count - 1];
+  return count === 0 || exchange.track.steps[count - 1] === site.steps[count - 1];
 }
 
 /**
@@ -22,11 +18,10 @@ export function sharesSteps(exchange: Exchange, site: Site, count: number): bool
  */
 export function exchangeFor(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
   const current = exchangeIn(request);
-  if (current?.pause && !current.answered && sharesSteps(current, site, current.cursor)) {
-    if (!sharesSteps(current, site, site.steps.length)) current.site = site;
-    return current;
+  const canGoOn = current?.passage.isPaused && !current.outlet.isClaimed;
+  if (!canGoOn || !sharesSteps(current, site, current.cursor)) {
+    return openExchange(site, request, reply);
   }
-  const exchange = openExchange(site, request, reply);
-  exchange.counted = current?.counted;
-  return exchange;
+  if (!sharesSteps(current, site, site.steps.length)) current.track = site;
+  return current;
 }

@@ -2,17 +2,18 @@ import { isThenable } from '../../container/thenable';
 import { HttpError } from '../../errors/http-error';
 import { logFailure, sendError } from '../failure/send-error';
 import { asError, ClientGone } from '../failure/thrown';
-import type { Exchange, Sink } from '../exchange';
+import type { Sink } from '../../pipeline/run';
+import type { Exchange } from '../exchange';
 import { Draft } from '../../pipeline/outcome/draft';
 import { sendDraft } from './send';
 
 /** The end of every walk: sends the outcome, and lets go of the request. */
 export const clientSink: Sink = {
-  respond(exchange, draft) {
-    if (!exchange.isAnswered()) send(exchange, draft);
+  respond(exchange: Exchange, draft) {
+    if (!exchange.outlet.isAnswered()) send(exchange, draft);
     exchange.release();
   },
-  fail(exchange, error) {
+  fail(exchange: Exchange, error) {
     fail(exchange, error);
     exchange.release();
   },
@@ -30,7 +31,7 @@ function send(exchange: Exchange, draft: Draft): void {
     pending.then(
       () => exchange.release(),
       (error) => {
-        exchange.answered = false;
+        exchange.outlet.withdraw();
         clientSink.fail(exchange, error);
       },
     );
@@ -41,7 +42,7 @@ function send(exchange: Exchange, draft: Draft): void {
 
 function fail(exchange: Exchange, error: unknown): void {
   const response = error instanceof HttpError ? error.response : undefined;
-  if (exchange.isAnswered()) return failLate(exchange, error, response !== undefined);
+  if (exchange.outlet.isAnswered()) return failLate(exchange, error, response !== undefined);
   try {
     if (response) {
       const draft = new Draft();
@@ -49,7 +50,7 @@ function fail(exchange: Exchange, error: unknown): void {
       draft.addHeaders(response.headers);
       draft.setBody(response.body);
       send(exchange, draft);
-    } else if (exchange.inErrorHandler) {
+    } else if (exchange.outlet.inErrorHandler) {
       sendError(exchange, error);
     } else {
       // Through Fastify, so that plugins' error hooks and handlers see it.
@@ -61,9 +62,9 @@ function fail(exchange: Exchange, error: unknown): void {
 }
 
 /** The response has begun, so the error can only be logged. */
-function failLate({ reply, answered }: Exchange, error: unknown, wasSent: boolean): void {
+function failLate({ reply, outlet }: Exchange, error: unknown, wasSent: boolean): void {
   if (wasSent || error instanceof ClientGone) return;
   logFailure(reply, error);
   // Whoever wrote to the raw response is not going to finish it.
-  if (!answered && !reply.raw.writableEnded) reply.raw.destroy();
+  if (!outlet.isClaimed && !reply.raw.writableEnded) reply.raw.destroy();
 }

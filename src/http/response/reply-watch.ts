@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { EXCHANGE, type Exchange, type TrackedRequest } from '../exchange';
+import { exchangeIn } from '../exchange';
 import { whenEnded } from './response-end';
 
 type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
@@ -9,13 +9,6 @@ const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
 
 /** On a watched prototype, its own class. A child context's class inherits another's. */
 const WATCHED = Symbol('watched');
-const handedOver = new WeakSet<Exchange>();
-
-/** Whether the request has been passed to a not-found handler, and nothing was sent since. */
-export function awaitsNotFound(exchange: Exchange): boolean {
-  return handedOver.has(exchange);
-}
-
 /**
  * Makes a reply tell its exchange the moment someone begins a response, so that a guard which
  * sends its own refusal always halts. Each Fastify context has its own class of reply, so this
@@ -37,16 +30,15 @@ function watchClassOf(reply: FastifyReply): void {
 
 function noteAnswer(original: Method, handsOver: boolean): Method {
   return function (...args) {
-    const exchange = (this.request as TrackedRequest)[EXCHANGE];
+    const exchange = exchangeIn(this.request);
     if (!exchange) return original.apply(this, args);
-    const wasAnswered = exchange.answered;
-    exchange.answered = true;
-    if (handsOver) handedOver.add(exchange);
-    else if (wasAnswered) handedOver.delete(exchange);
+    const { outlet } = exchange;
+    const wasClaimed = outlet.isClaimed;
+    outlet.claimBy(handsOver ? 'not-found' : 'send');
     try {
       return original.apply(this, args);
     } catch (error) {
-      exchange.answered = wasAnswered;
+      if (!wasClaimed) outlet.withdraw();
       throw error;
     }
   };
@@ -55,14 +47,14 @@ function noteAnswer(original: Method, handsOver: boolean): Method {
 /** Fastify's `then` never settles for an unsent reply, or when the client leaves first. */
 function neverHang(original: Method): Method {
   return function (fulfil, reject) {
-    const exchange = (this.request as TrackedRequest)[EXCHANGE];
+    const exchange = exchangeIn(this.request);
     // In a plugin's hook, never settling is what keeps the next hook from running.
-    if (!exchange || exchange.phase === 'fastify') return original.call(this, fulfil, reject);
+    if (!exchange || exchange.phase === 'outside') return original.call(this, fulfil, reject);
     const done = fulfil as () => void;
     if (this.sent) return done();
-    if (!exchange.inErrorHandler) {
-      if (exchange.phase === 'layer' && !exchange.isAnswered()) return done();
-      exchange.answered = true;
+    if (!exchange.outlet.inErrorHandler) {
+      if (exchange.phase === 'layer' && !exchange.outlet.isAnswered()) return done();
+      exchange.outlet.claim();
     }
     return whenEnded(this, () => done());
   };

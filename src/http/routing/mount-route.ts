@@ -3,16 +3,17 @@ import { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { RouteNode } from '../../plan/plan';
 import { routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
-import type { CompiledSchema } from '../../validation/compile';
+import type { CompiledSchema, InputValidator, RequestInput } from '../../validation/compile';
+import { andThen } from '../../validation/outcome';
 import { renameParams } from '../request/entry';
-import type { Site } from '../exchange';
-import { exchangeFor, exchangeIn, openExchange } from '../request/open-exchange';
+import { exchangeIn, type Exchange, type Site } from '../exchange';
+import { exchangeFor, openExchange } from '../request/open-exchange';
 import type { Props } from '../../pipeline/props';
-import { compilerFor, invalidSchema } from './route-schemas';
+import { compilerFor, invalidSchema } from './schemas';
 import type { RouteTable } from './route-table';
 import { SITE } from './sites';
-import { HandlerStep } from '../request/handler-step';
-import { proceed } from '../../pipeline/walk';
+import { HandlerStep, type Validate } from '../../pipeline/steps/handler';
+import { clientSink } from '../response/client-sink';
 
 // We validate after the layers. Fastify only keeps the schemas, for plugins to read.
 const skipValidation = () => (): boolean => true;
@@ -37,7 +38,7 @@ export class RouteMounter {
     const last = new HandlerStep(
       above.steps.length,
       handler as (props: Props) => unknown,
-      schema?.validate,
+      schema?.validate && validating(schema.validate, node.depth),
       vantage,
     );
     const site = { ...above, steps: [...above.steps, last] };
@@ -99,11 +100,22 @@ export function isOwnRoute(route: RouteOptions): boolean {
 function handlerOf(site: Site): RouteOptions['handler'] {
   const handler = (request: FastifyRequest, reply: FastifyReply): void => {
     const current = exchangeIn(request);
-    if (current === undefined) proceed(openExchange(site, request, reply));
-    else proceed(current.site === site ? current : exchangeFor(site, request, reply));
+    const exchange = !current
+      ? openExchange(site, request, reply)
+      : current.track === site
+        ? current
+        : exchangeFor(site, request, reply);
+    exchange.passage.proceed(clientSink);
   };
   ownHandlers.add(handler);
   return handler;
+}
+
+function validating(validate: InputValidator, depth: number): Validate {
+  return (run, props) =>
+    andThen(validate(props as unknown as RequestInput), (input) =>
+      (run as Exchange).accept(input, depth),
+    );
 }
 
 /** By now, the plugins above have added their shared schemas. */

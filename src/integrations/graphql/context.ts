@@ -1,5 +1,5 @@
 import type { MercuriusContext } from 'mercurius';
-import type { HandlerProps } from '../../http/handler-props';
+import type { HandlerProps } from '../../index';
 
 /** A resolver's third argument: the request's props, and what mercurius adds. */
 export type GraphQLContext<Extra = unknown> = MercuriusContext & HandlerProps & Extra;

@@ -3,8 +3,7 @@ import type * as GraphQLJs from 'graphql';
 import type { GraphQLError } from 'graphql';
 import type mercurius from 'mercurius';
 import type { MercuriusContext, MercuriusError, MercuriusOptions } from 'mercurius';
-import { toPublicError } from '../../http/failure/public-error';
-import { loadPeer } from '../peers';
+import { loadPeer, toPublicError } from '../seam';
 import { propsIn } from './context';
 
 type Formatter = NonNullable<MercuriusOptions['errorFormatter']>;

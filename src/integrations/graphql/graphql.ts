@@ -1,16 +1,20 @@
 import type { FastifyRequest } from 'fastify';
 import type { IResolvers, MercuriusLoaders, MercuriusOptions } from 'mercurius';
-import { defineIntegration } from '../../components/plugin';
-import * as is from '../../plan/tags/prop-rules';
-import type { Tag } from '../../plan/tags/tree-tag';
-import type { Fault } from '../../errors/fault';
-import { propsFor } from '../../http/plugins/run-plugin';
-import { isPlainObject } from '../../pipeline/props';
-import type { IntegrationContext, PluginNode } from '../../plan/plan';
-import { joinUrl } from '../../plan/url';
-import { claimPaths } from '../endpoints';
-import { missingPeers } from '../peers';
-import { acceptSockets, listenForUpgrades } from '../sockets/accept-sockets';
+import {
+  acceptSockets,
+  claimPaths,
+  defineIntegration,
+  is,
+  isPlainObject,
+  joinUrl,
+  listenForUpgrades,
+  missingPeers,
+  propsFor,
+  type Fault,
+  type IntegrationContext,
+  type PluginNode,
+  type Tag,
+} from '../seam';
 import { createContext, type GraphQLContext } from './context';
 import { handleErrors, hidingErrors, loadGraphQL, loadMercurius } from './errors';
 import { coverSocketOperations } from './subscriptions';

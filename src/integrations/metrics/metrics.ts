@@ -1,12 +1,15 @@
 import type { Registry } from 'prom-client';
-import { defineIntegration } from '../../components/plugin';
-import * as is from '../../plan/tags/prop-rules';
-import type { WithChildren } from '../../plan/tags/tree-tag';
-import { isToken, type Token } from '../../container/token';
-import type { PluginNode } from '../../plan/plan';
-import { joinUrl } from '../../plan/url';
-import { claimPaths } from '../endpoints';
-import { missingPeers } from '../peers';
+import type { Token } from '../../index';
+import {
+  claimPaths,
+  defineIntegration,
+  is,
+  isToken,
+  joinUrl,
+  missingPeers,
+  type PluginNode,
+  type WithChildren,
+} from '../seam';
 import { observeRequests } from './observe';
 import { MetricSet, type RegistryOptions } from './registry';
 

@@ -1,9 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { whenEnded } from '../../http/response/response-end';
-import { siteIn } from '../../http/routing/sites';
-import { isKind, isWithin } from '../../plan/nodes';
-import type { IntegrationContext } from '../../plan/plan';
-import { writtenUrl } from '../endpoints';
+import { isKind, isWithin, siteIn, whenEnded, writtenUrl, type IntegrationContext } from '../seam';
 
 export type Labels = Record<'method' | 'route' | 'status_code', string>;
 

@@ -1,5 +1,5 @@
 import type * as PromClient from 'prom-client';
-import { loadPeer } from '../peers';
+import { loadPeer } from '../seam';
 import type { Labels } from './observe';
 
 type ProcessOptions = Omit<

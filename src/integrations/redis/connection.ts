@@ -1,7 +1,7 @@
 import type * as IoRedis from 'ioredis';
 import type { Logger } from 'pino';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { loadPeer } from '../peers';
+import { TagliatelleError } from '../../index';
+import { loadPeer } from '../seam';
 
 type Client = IoRedis.Redis;
 

@@ -1,11 +1,16 @@
 import type { Redis as Client, RedisOptions } from 'ioredis';
 import type { Logger } from 'pino';
-import * as is from '../../plan/tags/prop-rules';
-import { toProviderSpec } from '../../plan/tags/provider-definition';
-import { treeTag, type RawProps, type Tag, type WithChildren } from '../../plan/tags/tree-tag';
-import type { Fault } from '../../errors/fault';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { missingPeers } from '../peers';
+import { TagliatelleError } from '../../index';
+import {
+  is,
+  missingPeers,
+  toProviderSpec,
+  treeTag,
+  type Fault,
+  type RawProps,
+  type Tag,
+  type WithChildren,
+} from '../seam';
 import { connect, disconnect } from './connection';
 
 /** The props of `Redis`: these, and ioredis's options. */

@@ -1,11 +1,22 @@
-import { checkProps, invalidProp } from '../../plan/tags/prop-rules';
-import type { Fault } from '../../errors/fault';
-import { displayFile, displayPlace } from '../../errors/place';
-import { candidatesFor, findFolder } from '../../plan/folders/locate';
-import { guardsOf, isKind } from '../../plan/nodes';
-import type { IntegrationContext, Plan, PlanNode, PluginNode } from '../../plan/plan';
-import { joinUrl, shapesOf, urlMistake } from '../../plan/url';
-import { missingPeers } from '../peers';
+import {
+  candidatesFor,
+  checkProps,
+  displayFile,
+  displayPlace,
+  findFolder,
+  guardsOf,
+  invalidProp,
+  isKind,
+  joinUrl,
+  missingPeers,
+  shapesOf,
+  urlMistake,
+  type Fault,
+  type IntegrationContext,
+  type Plan,
+  type PlanNode,
+  type PluginNode,
+} from '../seam';
 import { SPA_RULES, STATIC_RULES, type StaticProps } from './props';
 import { isAtOrInside, realLocation, resolveRoots } from './roots';
 

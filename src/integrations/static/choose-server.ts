@@ -1,8 +1,6 @@
 import Fastify, { type FastifyReply } from 'fastify';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { exchangeIn } from '../../http/request/open-exchange';
-import { ancestorsOf } from '../../plan/nodes';
-import type { PlanNode } from '../../plan/plan';
+import { TagliatelleError } from '../../index';
+import { ancestorsOf, exchangeIn, type PlanNode } from '../seam';
 import { createFileServer, type FileServer } from './file-server';
 import type { Folder } from './props';
 import { resolveRoots } from './roots';
@@ -20,7 +18,7 @@ export function offerServer(tag: PlanNode, server: FileServer): void {
 export function nearestServer(reply: FastifyReply): FileServer | undefined {
   const exchange = exchangeIn(reply.request);
   if (!exchange) return undefined;
-  const { site, phase, layerDepth } = exchange;
+  const { track: site, phase, layerDepth } = exchange;
   // A layer must not reach a root that stands behind it.
   const depth = phase === 'layer' ? layerDepth : Infinity;
   const above = [...ancestorsOf(site.node), site.node].slice(
@@ -39,7 +37,7 @@ export function plainServer(): Promise<FileServer> {
 
 /** The folders that a `root` given during a request means. */
 export function rootsIn(reply: FastifyReply, root: Folder | readonly Folder[]): string[] {
-  return resolveRoots(root, exchangeIn(reply.request)?.site.runtime.plan.roots ?? [process.cwd()]);
+  return resolveRoots(root, exchangeIn(reply.request)?.track.runtime.plan.roots ?? [process.cwd()]);
 }
 
 export function noRoot(subject: string): TagliatelleError {

@@ -2,8 +2,8 @@ import path from 'node:path';
 import type plugin from '@fastify/static';
 import type { FastifyStaticOptions, SendOptions } from '@fastify/static';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { HttpError } from '../../errors/http-error';
-import { loadPeer } from '../peers';
+import { HttpError } from '../../index';
+import { loadPeer } from '../seam';
 import type { StaticProps } from './props';
 import { isAtOrInside, isHeldBy, realLocation } from './roots';
 

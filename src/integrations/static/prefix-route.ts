@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import type { IntegrationContext } from '../../plan/plan';
-import { joinUrl, routerPattern, shapesOf } from '../../plan/url';
+import { joinUrl, routerPattern, shapesOf, type IntegrationContext } from '../seam';
 import type { FileServer } from './file-server';
 import type { StaticProps } from './props';
 

@@ -1,5 +1,5 @@
 import type { FastifyStaticOptions, SendOptions } from '@fastify/static';
-import * as is from '../../plan/tags/prop-rules';
+import { is } from '../seam';
 
 export type Folder = string | URL;
 

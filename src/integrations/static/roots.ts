@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { candidatesFor, findFolder, isInside } from '../../plan/folders/locate';
+import { candidatesFor, findFolder, isInside } from '../seam';
 import type { Folder } from './props';
 
 /** The absolute folders that `root` means. One that does not exist yet is where it would be first. */

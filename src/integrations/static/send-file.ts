@@ -1,11 +1,14 @@
 import path from 'node:path';
 import type { FastifyReply } from 'fastify';
-import { checkProps, invalidProp } from '../../plan/tags/prop-rules';
-import { responseTag } from '../../pipeline/outcome/response-tag';
-import { HttpError } from '../../errors/http-error';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { DelegatedBody } from '../../pipeline/outcome/draft';
-import { missingPeers } from '../peers';
+import { HttpError, TagliatelleError } from '../../index';
+import {
+  checkProps,
+  DelegatedBody,
+  invalidProp,
+  missingPeers,
+  replyOf,
+  responseTag,
+} from '../seam';
 import { nearestServer, noRoot, plainServer, rootsIn } from './choose-server';
 import { onMiss, type FileServer, type Sending } from './file-server';
 import { SEND_FILE_RULES, type SendFileProps } from './props';
@@ -14,7 +17,8 @@ import { isHeldBy } from './roots';
 const HALF_CHARACTER = /\p{Surrogate}/gu;
 
 /** A response's body: a file, with its type, ETag and ranges. One that is not in the root is a 404. */
-export const SendFile = responseTag<SendFileProps>('SendFile', async (props, draft, reply) => {
+export const SendFile = responseTag<SendFileProps>('SendFile', async (props, draft, outlet) => {
+  const reply = replyOf(outlet, 'SendFile');
   checkProps('<SendFile>', props, SEND_FILE_RULES);
   if (!('path' in props)) {
     throw new TagliatelleError(invalidProp('<SendFile> needs the prop "path".', 'Add it.'));

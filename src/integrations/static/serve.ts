@@ -1,8 +1,7 @@
 import path from 'node:path';
 import type { ListFile } from '@fastify/static';
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
-import type { IntegrationContext } from '../../plan/plan';
-import { joinUrl, routerPattern } from '../../plan/url';
+import { joinUrl, routerPattern, type IntegrationContext } from '../seam';
 import { createFileServer, onMiss, type FileServer, type PluginOptions } from './file-server';
 import type { StaticProps } from './props';
 import { resolveRoots } from './roots';

@@ -1,7 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { ancestorsOf, isKind } from '../../plan/nodes';
-import type { Plan } from '../../plan/plan';
-import { joinUrl } from '../../plan/url';
+import { ancestorsOf, isKind, joinUrl, type Plan } from '../seam';
 import type { StaticProps } from './props';
 
 // Not every dot marks a file: /users/ada.lovelace and /releases/1.2 are pages.

@@ -1,4 +1,4 @@
-import { defineIntegration } from '../../components/plugin';
+import { defineIntegration } from '../seam';
 import { checkStatic } from './check';
 import { offerServer } from './choose-server';
 import { addPrefixRoute } from './prefix-route';

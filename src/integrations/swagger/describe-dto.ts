@@ -1,6 +1,11 @@
-import { decorationsOf } from '../../validation/dto/decorator-storage';
-import type { DtoClass, DtoModel, Field, FieldType } from '../../validation/dto/model';
-import { createModelReader } from '../../validation/dto/read-model';
+import {
+  createModelReader,
+  decorationsOf,
+  type DtoClass,
+  type DtoModel,
+  type Field,
+  type FieldType,
+} from '../seam';
 import { withKeywords } from './dto-keywords';
 import type { JsonSchema } from './json-schema';
 

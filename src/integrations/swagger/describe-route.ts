@@ -1,11 +1,13 @@
 import type { FastifyBaseLogger, RouteOptions } from 'fastify';
-import { isKind } from '../../plan/nodes';
-import type { PlanNode } from '../../plan/plan';
-import type { DtoClass } from '../../validation/dto/model';
-import { isRecord } from '../../validation/outcome';
-import type { RouteSchema } from '../../validation/route-schema';
-import { isFluentSchema } from '../../validation/schema-mistakes';
-import { isStandardSchema } from '../../validation/standard-schema';
+import type { RouteSchema } from '../../index';
+import {
+  isFluentSchema,
+  isKind,
+  isRecord,
+  isStandardSchema,
+  type DtoClass,
+  type PlanNode,
+} from '../seam';
 import type { Components } from './components';
 import { describeDto } from './describe-dto';
 import { describeStandard, outlineStandard } from './describe-standard';

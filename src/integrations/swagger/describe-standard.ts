@@ -1,6 +1,5 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import { inputTypesOf } from '../../validation/standard-input-types';
-import { loadPeer, missingPeers } from '../peers';
+import { inputTypesOf, loadPeer, missingPeers } from '../seam';
 import { mapSubschemas, type JsonSchema } from './json-schema';
 
 type Convert = (schema: unknown, options: object) => JsonSchema;

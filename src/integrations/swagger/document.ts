@@ -1,9 +1,6 @@
 import type fastifySwagger from '@fastify/swagger';
 import type { FastifyInstance, RouteOptions } from 'fastify';
-import { siteIn } from '../../http/routing/sites';
-import { isWithin } from '../../plan/nodes';
-import type { PlanNode, PluginNode } from '../../plan/plan';
-import { loadPeer } from '../peers';
+import { isWithin, loadPeer, siteIn, type PlanNode, type PluginNode } from '../seam';
 import { Components } from './components';
 import { RouteDescriber } from './describe-route';
 import { dialectOf, documentOptions, namedSchemas, type SwaggerProps } from './options';

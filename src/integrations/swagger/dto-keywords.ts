@@ -1,4 +1,4 @@
-import type { Decoration } from '../../validation/dto/model';
+import type { Decoration } from '../seam';
 import type { JsonSchema } from './json-schema';
 
 type Keywords = (...constraints: unknown[]) => JsonSchema;

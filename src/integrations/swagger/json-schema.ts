@@ -1,4 +1,4 @@
-import { isRecord } from '../../validation/outcome';
+import { isRecord } from '../seam';
 
 export type JsonSchema = Record<string, unknown>;
 

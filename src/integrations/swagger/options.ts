@@ -1,7 +1,6 @@
 import type { FastifyDynamicSwaggerOptions, FastifyStaticSwaggerOptions } from '@fastify/swagger';
 import type { FastifySwaggerUiOptions } from '@fastify/swagger-ui';
-import type { WithChildren } from '../../plan/tags/tree-tag';
-import { joinUrl } from '../../plan/url';
+import { joinUrl, type WithChildren } from '../seam';
 import type { JsonSchema } from './json-schema';
 
 type Document = NonNullable<FastifyDynamicSwaggerOptions['openapi']>;

@@ -1,7 +1,7 @@
 import type fastifySwaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance, onSendHookHandler } from 'fastify';
 import fastifyPlugin from 'fastify-plugin';
-import { loadPeer } from '../peers';
+import { loadPeer } from '../seam';
 import type { ReadDocument } from './document';
 import { pathOf, type SwaggerProps } from './options';
 

@@ -1,4 +1,4 @@
-import { routerPattern } from '../../plan/url';
+import { routerPattern } from '../seam';
 
 export interface DocumentPath {
   path: string;

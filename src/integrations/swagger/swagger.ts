@@ -1,9 +1,5 @@
-import { defineIntegration } from '../../components/plugin';
-import * as is from '../../plan/tags/prop-rules';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import type { PluginNode } from '../../plan/plan';
-import { claimPaths } from '../endpoints';
-import { missingPeers } from '../peers';
+import { TagliatelleError } from '../../index';
+import { claimPaths, defineIntegration, is, missingPeers, type PluginNode } from '../seam';
 import { startDocument, type ReadDocument } from './document';
 import { pathOf, type SwaggerProps } from './options';
 import { servePage } from './page';

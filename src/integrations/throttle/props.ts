@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
-import * as is from '../../plan/tags/prop-rules';
-import type { HandlerProps } from '../../http/handler-props';
+import type { HandlerProps } from '../../index';
+import { is } from '../seam';
 
 /** Bytes per second, or a function that is asked for them anew each second of a response. */
 export type ThrottleSpeed = number | ((elapsedSeconds: number, bytesSent: number) => number);

@@ -3,8 +3,7 @@ import type { ReadableStream } from 'node:stream/web';
 import type plugin from '@fastify/throttle';
 import type { FastifyThrottleOptions } from '@fastify/throttle';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { PluginNode } from '../../plan/plan';
-import { loadPeer } from '../peers';
+import { loadPeer, type PluginNode } from '../seam';
 import type { ThrottleProps } from './props';
 import { scheduleFor } from './speed';
 

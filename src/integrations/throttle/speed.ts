@@ -1,8 +1,6 @@
 import type { FastifyRequest } from 'fastify';
-import { describeValue } from '../../errors/describe-value';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { propsFor } from '../../http/plugins/run-plugin';
-import type { PluginNode } from '../../plan/plan';
+import { TagliatelleError } from '../../index';
+import { describeValue, propsFor, type PluginNode } from '../seam';
 import type { ThrottleProps } from './props';
 
 type Schedule = (elapsedSeconds: number, bytesSent: number) => number;

@@ -1,13 +1,19 @@
 import type { FastifyInstance } from 'fastify';
-import { defineIntegration } from '../../components/plugin';
-import { checkProps, invalidProp } from '../../plan/tags/prop-rules';
-import type { Fault } from '../../errors/fault';
-import { exchangeIn } from '../../http/request/open-exchange';
-import { stateOf } from '../../http/plugins/position';
-import { siteIn } from '../../http/routing/sites';
-import { ancestorsOf, isKind } from '../../plan/nodes';
-import type { Integration, PlanNode, PluginNode } from '../../plan/plan';
-import { missingPeers } from '../peers';
+import {
+  ancestorsOf,
+  checkProps,
+  defineIntegration,
+  exchangeIn,
+  invalidProp,
+  isKind,
+  missingPeers,
+  siteIn,
+  stateOf,
+  type Fault,
+  type Integration,
+  type PlanNode,
+  type PluginNode,
+} from '../seam';
 import { RULES, type ThrottleProps } from './props';
 import { slowDown, type OnSend } from './slow-down';
 
@@ -79,7 +85,7 @@ function throttleRoutes(root: FastifyInstance): void {
 function byNearest(tags: PlanNode[]): OnSend {
   return async (request, reply, payload) => {
     const exchange = exchangeIn(request);
-    if (!exchange || exchange.inErrorHandler || request.method === 'HEAD') return payload;
+    if (!exchange || exchange.outlet.inErrorHandler || request.method === 'HEAD') return payload;
     for (const tag of tags) {
       const { layersAbove, onSend } = limits.get(tag) as Limit;
       if (exchange.cursor >= layersAbove) return onSend(request, reply, payload);

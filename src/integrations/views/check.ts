@@ -1,8 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { invalidProp } from '../../plan/tags/prop-rules';
-import type { Fault } from '../../errors/fault';
-import { candidatesFor, findFolder } from '../../plan/folders/locate';
+import { candidatesFor, findFolder, invalidProp, type Fault } from '../seam';
 import { engineName, foldersOf, type ViewsProps } from './props';
 
 const WITH_LAYOUTS = ['ejs', 'handlebars', 'dot', 'eta'];

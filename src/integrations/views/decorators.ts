@@ -1,7 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { asError } from '../../http/failure/thrown';
-import { exchangeIn } from '../../http/request/open-exchange';
+import { TagliatelleError } from '../../index';
+import { asError, exchangeIn } from '../seam';
 import { nearestRenderer } from './nearest';
 import { methodName, type Template, type ViewsProps } from './props';
 import type { Renderer, RenderOptions } from './renderer';
@@ -35,7 +34,7 @@ export function decorateReplies(root: FastifyInstance, props: ViewsProps): void 
   function send(this: FastifyReply, ...args: Args): FastifyReply {
     const exchange = exchangeIn(this.request);
     // So that a guard which shows a page halts, whatever this method is called.
-    if (exchange) exchange.answered = true;
+    if (exchange) exchange.outlet.claim();
     render
       .apply(this, args)
       .then((html) => void this.send(html))

@@ -1,7 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { exchangeIn } from '../../http/request/open-exchange';
-import { ancestorsOf } from '../../plan/nodes';
-import type { PlanNode } from '../../plan/plan';
+import { ancestorsOf, exchangeIn, type PlanNode } from '../seam';
 import type { Renderer } from './renderer';
 
 /** For each node that a `Views` applies to, its renderers by the name of their reply method. */
@@ -16,7 +14,7 @@ export function applyTo(scope: PlanNode, name: string, renderer: Renderer): void
 export function nearestRenderer(reply: FastifyReply, name?: string): Renderer | undefined {
   const exchange = exchangeIn(reply.request);
   if (!exchange) return undefined;
-  const { site, phase, layerDepth } = exchange;
+  const { track: site, phase, layerDepth } = exchange;
   const path = [...ancestorsOf(site.node), site.node];
   // A layer takes the views above it, and those of the route only when there are none.
   const depth = phase === 'layer' ? layerDepth : Infinity;

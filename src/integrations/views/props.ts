@@ -1,5 +1,5 @@
 import type { FastifyViewOptions } from '@fastify/view';
-import * as is from '../../plan/tags/prop-rules';
+import { is } from '../seam';
 
 declare module 'fastify' {
   interface FastifyReply {

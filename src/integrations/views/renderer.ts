@@ -1,9 +1,7 @@
 import type plugin from '@fastify/view';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { invalidProp } from '../../plan/tags/prop-rules';
-import { TagliatelleError } from '../../errors/tagliatelle-error';
-import { findFolder } from '../../plan/folders/locate';
-import { loadPeer } from '../peers';
+import { TagliatelleError } from '../../index';
+import { findFolder, invalidProp, loadPeer } from '../seam';
 import { noLayouts } from './check';
 import { withOwnEngine } from './isolate-engine';
 import { engineName, foldersOf, type Template, type ViewsProps } from './props';

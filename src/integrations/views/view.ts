@@ -1,6 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import * as is from '../../plan/tags/prop-rules';
-import { responseTag } from '../../pipeline/outcome/response-tag';
+import { is, replyOf, responseTag } from '../seam';
 import { noViews } from './decorators';
 import { nearestRenderer } from './nearest';
 import type { ViewProps } from './props';
@@ -19,7 +18,8 @@ const RULES: Record<keyof ViewProps, is.Rule> = {
 };
 
 /** A response's body: a template, rendered to a string by the nearest `Views`. */
-export const View = responseTag<ViewProps>('View', async (props, draft, reply) => {
+export const View = responseTag<ViewProps>('View', async (props, draft, outlet) => {
+  const reply = replyOf(outlet, 'View');
   const { template, data, layout, options } = is.checkProps<ViewProps>('<View>', props, RULES);
   const renderer = nearestRenderer(reply);
   const html = await (renderer

@@ -1,9 +1,13 @@
-import { defineIntegration } from '../../components/plugin';
-import { checkProps, invalidProp } from '../../plan/tags/prop-rules';
-import type { Fault } from '../../errors/fault';
-import { isKind } from '../../plan/nodes';
-import type { PlanNode, PluginNode } from '../../plan/plan';
-import { missingPeers } from '../peers';
+import {
+  checkProps,
+  defineIntegration,
+  invalidProp,
+  isKind,
+  missingPeers,
+  type Fault,
+  type PlanNode,
+  type PluginNode,
+} from '../seam';
 import { templateFaults } from './check';
 import { decorateInstance, decorateReplies } from './decorators';
 import { applyTo } from './nearest';

@@ -1,19 +1,24 @@
 import type { WebSocket, WebsocketPluginOptions } from '@fastify/websocket';
 import type { FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastify';
-import { defineIntegration } from '../../components/plugin';
-import * as is from '../../plan/tags/prop-rules';
-import type { Tag } from '../../plan/tags/tree-tag';
-import { HttpError } from '../../errors/http-error';
-import { renameParams } from '../../http/request/entry';
-import type { Exchange } from '../../http/exchange';
-import type { HandlerProps } from '../../http/handler-props';
-import { exchangeIn } from '../../http/request/open-exchange';
-import { propsFor } from '../../http/plugins/run-plugin';
-import { joinUrl, routerPattern, type RouterPattern } from '../../plan/url';
-import { claimPaths } from '../endpoints';
-import { missingPeers } from '../peers';
+import { HttpError, type HandlerProps } from '../../index';
+import {
+  acceptSockets,
+  claimPaths,
+  closeForError,
+  defineIntegration,
+  exchangeIn,
+  is,
+  joinUrl,
+  listenForUpgrades,
+  missingPeers,
+  propsFor,
+  renameParams,
+  routerPattern,
+  type Exchange,
+  type RouterPattern,
+  type Tag,
+} from '../seam';
 import { guardListeners, withEarlyMessages } from './listeners';
-import { acceptSockets, closeForError, listenForUpgrades } from '../sockets/accept-sockets';
 
 /** What a socket's handler receives: the request's props, and the open `socket`. */
 export type SocketProps<Params = Record<string, string>, Extra = unknown> = HandlerProps<Params> & {

@@ -1,36 +1,36 @@
 import { isThenable } from '../../container/thenable';
-import type { Exchange, Sink } from '../../http/exchange';
+import type { Run, Sink } from '../run';
 import { Draft } from './draft';
 import { releaseBodies } from './release-body';
 import { toDraft } from './render';
 
 /** Gives `sink` the response that a handler's result stands for, now or when it is ready. */
-export function conclude(result: unknown, exchange: Exchange, sink: Sink): void {
-  if (result === exchange.reply) {
+export function conclude(result: unknown, run: Run, sink: Sink): void {
+  if (run.outlet.isReply(result)) {
     // Returning `reply` is Fastify's way to say "I will send it myself".
-    exchange.answered = true;
-    return sink.sent(exchange);
+    run.outlet.claim();
+    return sink.sent(run);
   }
   if (isThenable(result)) {
     return void Promise.resolve(result).then(
-      (late) => conclude(late, exchange, sink),
-      (error) => sink.fail(exchange, error),
+      (late) => conclude(late, run, sink),
+      (error) => sink.fail(run, error),
     );
   }
-  if (exchange.isAnswered()) {
-    releaseBodies(result, exchange.reply);
-    return sink.sent(exchange);
+  if (run.outlet.isAnswered()) {
+    releaseBodies(result, run.outlet);
+    return sink.sent(run);
   }
 
   let draft: Draft | Promise<Draft>;
   try {
-    draft = toDraft(result, exchange.reply);
+    draft = toDraft(result, run.outlet);
   } catch (error) {
-    return sink.fail(exchange, error);
+    return sink.fail(run, error);
   }
-  if (draft instanceof Draft) return sink.respond(exchange, draft);
+  if (draft instanceof Draft) return sink.respond(run, draft);
   draft.then(
-    (late) => sink.respond(exchange, late),
-    (error) => sink.fail(exchange, error),
+    (late) => sink.respond(run, late),
+    (error) => sink.fail(run, error),
   );
 }

@@ -1,13 +1,7 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import type { FastifyReply } from 'fastify';
 import { describeValue } from '../../errors/describe-value';
 
 export type HeaderValue = string | number | string[];
-
-/** A body that a plugin sends by its own means, such as a file. */
-export class DelegatedBody {
-  constructor(readonly send: (reply: FastifyReply) => unknown) {}
-}
 
 /** A response in the making. */
 export class Draft {
@@ -44,12 +38,5 @@ export class Draft {
       if (name === 'set-cookie') all[name] = [all[name] ?? [], value].flat().map(String);
       else if (name !== '__proto__') all[name] = value;
     }
-  }
-
-  /** The status to send, given the one that `reply` has. With no status and no body, 204. */
-  statusOn(reply: FastifyReply): number {
-    if (this.status !== undefined) return this.status;
-    const { statusCode } = reply.raw;
-    return this.body === undefined && statusCode === 200 ? 204 : statusCode;
   }
 }

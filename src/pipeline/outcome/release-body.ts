@@ -1,29 +1,28 @@
 import { Stream } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
-import type { FastifyReply } from 'fastify';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
-import { whenEnded } from '../../http/response/response-end';
 import { isWebResponse } from './web-response';
+import type { Outlet } from './outlet';
 
 const ignore = (): void => undefined;
 const guarded = new WeakSet<Stream>();
 
 /** A stream may fail while it waits to be sent, and may never be sent at all. */
-export function guardStream(stream: Stream & { destroy?(): void }, reply: FastifyReply): void {
-  if (stream === reply.raw || guarded.has(stream)) return;
+export function guardStream(stream: Stream & { destroy?(): void }, outlet: Outlet): void {
+  if (outlet.writesTo(stream) || guarded.has(stream)) return;
   guarded.add(stream);
   stream.on('error', ignore);
-  whenEnded(reply, () => stream.destroy?.());
+  outlet.whenEnded(() => stream.destroy?.());
 }
 
 /** Lets go of the streams in a result that is not going to be sent. It calls no component. */
-export function releaseBodies(result: unknown, reply: FastifyReply): void {
+export function releaseBodies(result: unknown, outlet: Outlet): void {
   // A set visits what is added on the way, and each value once, so a cycle does no harm.
   const values = new Set([result]);
   for (const value of values) {
-    if (value instanceof Stream) guardStream(value, reply);
+    if (value instanceof Stream) guardStream(value, outlet);
     else if (value instanceof ReadableStream)
-      whenEnded(reply, () => void value.cancel().catch(ignore));
+      outlet.whenEnded(() => void value.cancel().catch(ignore));
     else if (isWebResponse(value)) values.add(value.body);
     else if (isElement(value)) addProps(value.props, values);
     else if (Array.isArray(value)) value.forEach((item) => values.add(item));

@@ -1,8 +1,7 @@
 import { Stream } from 'node:stream';
 import { types } from 'node:util';
-import type { FastifyReply } from 'fastify';
-import { RESPONSE_TAG, type ApplyTag } from './response-tag';
-import { TREE_TAG } from '../../plan/tags/tree-tag';
+import type { ApplyTag } from './response-tag';
+import { RESPONSE_TAG, TREE_TAG } from '../../plan/tags/tree-tag';
 import { isThenable } from '../../container/thenable';
 import { describeValue } from '../../errors/describe-value';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
@@ -10,6 +9,7 @@ import { isElement, type TagliatelleElement } from '../../jsx/element';
 import { Draft } from './draft';
 import { guardStream, releaseBodies } from './release-body';
 import { applyWebResponse, isWebResponse } from './web-response';
+import type { Outlet } from './outlet';
 
 type Pending = Promise<unknown> | undefined;
 type MaybeResponseTag = TagliatelleElement['type'] & { [RESPONSE_TAG]?: ApplyTag<unknown> };
@@ -23,18 +23,18 @@ export function isMarkup(value: unknown): boolean {
 }
 
 /** Renders markup. There is a promise only if a component made one. */
-export function renderMarkup(markup: unknown, reply: FastifyReply): Draft | Promise<Draft> {
+export function renderMarkup(markup: unknown, outlet: Outlet): Draft | Promise<Draft> {
   const draft = new Draft();
-  return renderAll(markup, draft, reply)?.then(() => draft) ?? draft;
+  return renderAll(markup, draft, outlet)?.then(() => draft) ?? draft;
 }
 
 /** The response that a handler's result stands for. */
-export function toDraft(result: unknown, reply: FastifyReply): Draft | Promise<Draft> {
+export function toDraft(result: unknown, outlet: Outlet): Draft | Promise<Draft> {
   const draft = new Draft();
   if (isMarkup(result)) {
-    return renderAll(result, draft, reply)?.then(() => sendable(draft)) ?? sendable(draft);
+    return renderAll(result, draft, outlet)?.then(() => sendable(draft)) ?? sendable(draft);
   }
-  if (result instanceof Stream) guardStream(result, reply);
+  if (result instanceof Stream) guardStream(result, outlet);
   draft.body = result;
   return sendable(draft);
 }
@@ -52,53 +52,49 @@ export function sendable(draft: Draft): Draft {
   return draft;
 }
 
-function renderAll(markup: unknown, draft: Draft, reply: FastifyReply): Pending {
+function renderAll(markup: unknown, draft: Draft, outlet: Outlet): Pending {
   try {
-    return render(markup, draft, reply)?.catch((error: unknown) => giveUp(markup, reply, error));
+    return render(markup, draft, outlet)?.catch((error: unknown) => giveUp(markup, outlet, error));
   } catch (error) {
-    return giveUp(markup, reply, error);
+    return giveUp(markup, outlet, error);
   }
 }
 
-function giveUp(markup: unknown, reply: FastifyReply, error: unknown): never {
-  releaseBodies(markup, reply);
+function giveUp(markup: unknown, outlet: Outlet, error: unknown): never {
+  releaseBodies(markup, outlet);
   throw error;
 }
 
-function render(node: unknown, draft: Draft, reply: FastifyReply): Pending {
-  if (isElement(node)) return renderElement(node, draft, reply);
+function render(node: unknown, draft: Draft, outlet: Outlet): Pending {
+  if (isElement(node)) return renderElement(node, draft, outlet);
   if (node === undefined || node === null || typeof node === 'boolean') return undefined;
-  if (Array.isArray(node)) return renderList(node, 0, draft, reply);
+  if (Array.isArray(node)) return renderList(node, 0, draft, outlet);
   if (typeof node === 'string' && node.trim() === '') return undefined;
   if (isWebResponse(node)) return void applyWebResponse(node, draft);
-  if (isThenable(node)) return Promise.resolve(node).then((late) => render(late, draft, reply));
+  if (isThenable(node)) return Promise.resolve(node).then((late) => render(late, draft, outlet));
   if (types.isNativeError(node)) throw node;
   throw invalid(`A response holds ${describeValue(node)} outside <Body data={…} />.`);
 }
 
-function renderList(nodes: unknown[], start: number, draft: Draft, reply: FastifyReply): Pending {
+function renderList(nodes: unknown[], start: number, draft: Draft, outlet: Outlet): Pending {
   for (let index = start; index < nodes.length; index++) {
-    const pending = render(nodes[index], draft, reply);
-    if (pending) return pending.then(() => renderList(nodes, index + 1, draft, reply));
+    const pending = render(nodes[index], draft, outlet);
+    if (pending) return pending.then(() => renderList(nodes, index + 1, draft, outlet));
   }
   return undefined;
 }
 
-function renderElement(
-  { type, props }: TagliatelleElement,
-  draft: Draft,
-  reply: FastifyReply,
-): Pending {
+function renderElement({ type, props }: TagliatelleElement, draft: Draft, outlet: Outlet): Pending {
   if (typeof type !== 'function') {
     throw invalid(
       `<${String(type)}> is not a response tag. For HTML, return a string or a <View>.`,
     );
   }
   const apply = (type as MaybeResponseTag)[RESPONSE_TAG];
-  if (apply) return render(apply(props, draft, reply), draft, reply);
+  if (apply) return render(apply(props, draft, outlet), draft, outlet);
   if (TREE_TAG in type)
     throw invalid(`<${type.name}> belongs in the server's tree, not in a response.`);
-  return render(type(props as never), draft, reply);
+  return render(type(props as never), draft, outlet);
 }
 
 function invalid(summary: string): TagliatelleError {

@@ -1,12 +1,10 @@
-import type { FastifyReply } from 'fastify';
 import type { Draft } from './draft';
 import { element, type TagliatelleElement } from '../../jsx/element';
-import type { Tag } from '../../plan/tags/tree-tag';
-
-export const RESPONSE_TAG = Symbol('response tag');
+import { RESPONSE_TAG, type Tag } from '../../plan/tags/tree-tag';
+import type { Outlet } from './outlet';
 
 /** Writes a tag's part of the response. What it returns, or resolves to, is rendered in turn. */
-export type ApplyTag<Props> = (props: Props, draft: Draft, reply: FastifyReply) => unknown;
+export type ApplyTag<Props> = (props: Props, draft: Draft, outlet: Outlet) => unknown;
 
 /** Makes a tag that handlers and layers return. Called as a function, it gives its own element. */
 export function responseTag<Props extends object>(

@@ -1,17 +1,16 @@
 import type { Binding } from '../../container/binding';
 import type { Vantage } from '../../container/vantage';
-import type { Exchange, Step } from '../../http/exchange';
+import type { Run, Step } from '../run';
 import { walkAfter } from '../walk';
 
 /** Awaits a tag's request-scoped providers that cannot be made on first use. Dependencies come first. */
 export function eagerStep(index: number, bindings: Binding[], vantage: Vantage): Step {
-  const prepare = async (exchange: Exchange): Promise<void> => {
-    exchange.phase = 'layer';
-    exchange.vantage = vantage;
-    for (const binding of bindings) await exchange.prepare(binding);
+  const prepare = async (run: Run): Promise<void> => {
+    run.enterLayer(vantage);
+    for (const binding of bindings) await run.prepare(binding);
   };
   return {
     index,
-    run: (exchange, sink) => walkAfter(prepare(exchange), exchange, index + 1, sink),
+    run: (run, sink) => walkAfter(prepare(run), run, index + 1, sink),
   };
 }

@@ -1,7 +1,7 @@
 import { Stream } from 'node:stream';
 import { describeValue } from '../../errors/describe-value';
 import type { InterceptedResponse } from '../../errors/http-error';
-import type { Exchange, Sink, Step } from '../../http/exchange';
+import type { Run, Sink, Step } from '../run';
 import { isPlainObject } from '../props';
 import { Draft } from '../outcome/draft';
 import { guardStream } from '../outcome/release-body';
@@ -17,44 +17,44 @@ export class InterceptorStep implements Step {
     private readonly layer: Layer,
   ) {}
 
-  run(exchange: Exchange, sink: Sink): boolean {
-    void this.intercept(exchange, sink);
+  run(run: Run, sink: Sink): boolean {
+    void this.intercept(run, sink);
     return false;
   }
 
-  private async intercept(exchange: Exchange, sink: Sink): Promise<void> {
+  private async intercept(run: Run, sink: Sink): Promise<void> {
     let attempt: Attempt | undefined;
     let hasReturned = false;
     const next = (extraProps?: unknown): Promise<InterceptedResponse> => {
       try {
-        this.prepare(exchange, extraProps, attempt, hasReturned);
+        this.prepare(run, extraProps, attempt, hasReturned);
       } catch (error) {
         const refusal = Promise.reject(error as Error);
         // A call that nobody awaits must not bring the process down.
         refusal.catch(() => undefined);
         return refusal;
       }
-      const started = (attempt = new Attempt(exchange, this.layer.node.depth));
-      walk(exchange, this.index + 1, started);
+      const started = (attempt = new Attempt(run, this.layer.node.depth));
+      walk(run, this.index + 1, started);
       return started.outcome;
     };
 
     let draft: Draft | undefined;
     let result: unknown;
     try {
-      result = await this.layer.call(exchange, next);
-      if (!exchange.isAnswered()) draft = this.draftOf(result, exchange, attempt);
+      result = await this.layer.call(run, next);
+      if (!run.outlet.isAnswered()) draft = this.draftOf(result, run, attempt);
     } catch (error) {
-      return sink.fail(exchange, error);
+      return sink.fail(run, error);
     } finally {
       hasReturned = true;
     }
-    if (draft) sink.respond(exchange, draft);
-    else conclude(result, exchange, sink);
+    if (draft) sink.respond(run, draft);
+    else conclude(result, run, sink);
   }
 
   private prepare(
-    exchange: Exchange,
+    run: Run,
     extraProps: unknown,
     previous: Attempt | undefined,
     hasReturned: boolean,
@@ -68,24 +68,20 @@ export class InterceptorStep implements Step {
       const fix = 'Pass an object that names each prop, such as next({ tx }).';
       throw layer.invalidResult(`passed ${describeValue(extraProps)} to next().`, fix);
     }
-    exchange.rewind(layer.node.depth);
-    layer.add(exchange, extraProps);
+    run.rewind(layer.node.depth);
+    layer.add(run, extraProps);
   }
 
   /** The draft for a `{ status, headers, body }`. Other results are read as a handler's are. */
-  private draftOf(
-    result: unknown,
-    exchange: Exchange,
-    attempt: Attempt | undefined,
-  ): Draft | undefined {
+  private draftOf(result: unknown, run: Run, attempt: Attempt | undefined): Draft | undefined {
     if (result === undefined || result === false) {
       const fix = 'Return what next() gave, or another response such as <Halt />.';
       throw this.layer.invalidResult(`returned ${String(result)}.`, fix);
     }
     // A body may come from a client, and stays a body whatever it looks like.
-    if (result === attempt?.body || result === exchange.request.body) return undefined;
+    if (result === attempt?.body || run.isInput(result)) return undefined;
     if (!isInterceptedResponse(result)) return undefined;
-    if (result.body instanceof Stream) guardStream(result.body, exchange.reply);
+    if (result.body instanceof Stream) guardStream(result.body, run.outlet);
     const draft = new Draft();
     draft.setStatus(result.status);
     draft.addHeaders(result.headers);

@@ -1,11 +1,10 @@
-import { LAYER_METHOD } from '../../components/layers';
-import type { AppContainer } from '../../container/app-container';
+import { LAYER_METHOD } from '../../plan/tags/layer-declaration';
 import type { Binding } from '../../container/binding';
 import type { Token } from '../../container/token';
-import { Vantage } from '../../container/vantage';
+import type { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { LayerDeclaration, PlanNode } from '../../plan/plan';
-import type { Exchange } from '../../http/exchange';
+import type { Run } from '../run';
 import { addProps, propsAt, type Props } from '../props';
 
 export type LayerNode = PlanNode<LayerDeclaration>;
@@ -13,38 +12,34 @@ type Use = (props: Props, second: unknown, third?: unknown) => unknown;
 
 /** What middleware and interceptors share: calling `use`, and taking the props that it adds. */
 export class Layer {
-  private readonly vantage: Vantage;
   private readonly use: Use;
   private readonly binding: Binding | null;
 
   constructor(
     readonly node: LayerNode,
-    container: AppContainer,
+    private readonly vantage: Vantage,
   ) {
     const { use, provider } = node.declaration;
-    this.vantage = new Vantage(container, node.ownScope, node.depth);
     this.use = use as Use;
     this.binding = provider ? this.vantage.find(provider.tokens[0] as Token) : null;
     if (provider?.lifetime === 'singleton') this.methodOf(this.binding?.instance);
   }
 
-  call(exchange: Exchange, second: unknown, third?: unknown): unknown {
+  call(run: Run, second: unknown, third?: unknown): unknown {
     const { vantage, binding, use } = this;
-    exchange.phase = 'layer';
-    exchange.layerDepth = vantage.depth;
-    exchange.vantage = vantage;
-    const props = propsAt(exchange, vantage);
+    run.enterLayer(vantage);
+    const props = propsAt(run, vantage);
     if (binding === null) return use(props, second, third);
-    const instance = exchange.resolve(binding.spec.tokens[0] as Token, binding, vantage);
+    const instance = run.resolve(binding.spec.tokens[0] as Token, binding, vantage);
     return this.methodOf(instance).call(instance, props, second, third);
   }
 
   /** Throws if a name that the tag declares is not among `added`. */
-  add(exchange: Exchange, added: Props | undefined): void {
+  add(run: Run, added: Props | undefined): void {
     const { declaration, depth } = this.node;
-    if (added) addProps(exchange, added, depth);
+    if (added) addProps(run, added, depth);
     for (const name of declaration.provides) {
-      if (exchange.addition(name, depth + 1)?.depth !== depth) throw this.notProvided(name);
+      if (run.addition(name, depth + 1)?.depth !== depth) throw this.notProvided(name);
     }
   }
 

@@ -2,7 +2,7 @@ import { isThenable } from '../../container/thenable';
 import { describeValue } from '../../errors/describe-value';
 import { HttpError } from '../../errors/http-error';
 import { isElement } from '../../jsx/element';
-import type { Exchange, Sink, Step } from '../../http/exchange';
+import type { Run, Sink, Step } from '../run';
 import { isPlainObject } from '../props';
 import { Draft } from '../outcome/draft';
 import { releaseBodies } from '../outcome/release-body';
@@ -19,38 +19,38 @@ export class MiddlewareStep implements Step {
     private readonly layer: Layer,
   ) {}
 
-  run(exchange: Exchange, sink: Sink): boolean {
-    const result = this.layer.call(exchange, exchange.request, exchange.reply);
-    if (result === exchange.reply || !isThenable(result)) return this.judge(result, exchange, sink);
+  run(run: Run, sink: Sink): boolean {
+    const result = this.layer.call(run, run.request, run.reply);
+    if (run.outlet.isReply(result) || !isThenable(result)) return this.judge(result, run, sink);
     Promise.resolve(result).then(
-      (late) => this.judgeLate(late, exchange, sink),
-      (error) => sink.fail(exchange, error),
+      (late) => this.judgeLate(late, run, sink),
+      (error) => sink.fail(run, error),
     );
     return false;
   }
 
-  private judgeLate(result: unknown, exchange: Exchange, sink: Sink): void {
+  private judgeLate(result: unknown, run: Run, sink: Sink): void {
     try {
-      if (!this.judge(result, exchange, sink)) return;
+      if (!this.judge(result, run, sink)) return;
     } catch (error) {
-      return sink.fail(exchange, error);
+      return sink.fail(run, error);
     }
-    walk(exchange, this.index + 1, sink);
+    walk(run, this.index + 1, sink);
   }
 
   /** Only an answer that plainly means "continue" does. */
-  private judge(result: unknown, exchange: Exchange, sink: Sink): boolean {
-    if (exchange.isAnswered()) {
-      releaseBodies(result, exchange.reply);
-      sink.sent(exchange);
+  private judge(result: unknown, run: Run, sink: Sink): boolean {
+    if (run.outlet.isAnswered()) {
+      releaseBodies(result, run.outlet);
+      sink.sent(run);
       return false;
     }
-    if (result === undefined || result === exchange.reply) {
-      this.layer.add(exchange, undefined);
+    if (result === undefined || run.outlet.isReply(result)) {
+      this.layer.add(run, undefined);
       return true;
     }
     if (isPlainObject(result) && !isElement(result)) {
-      this.layer.add(exchange, result);
+      this.layer.add(run, result);
       return true;
     }
     if (result === false) throw new HttpError(403);
@@ -58,19 +58,19 @@ export class MiddlewareStep implements Step {
     if (!isMarkup(result))
       throw this.layer.invalidResult(`returned ${describeValue(result)}.`, FIX);
 
-    const draft = renderMarkup(result, exchange.reply);
-    if (draft instanceof Draft) return this.judgeMarkup(draft, exchange, sink);
-    const verdict = draft.then((late) => this.judgeMarkup(late, exchange, sink));
-    return walkAfter(verdict, exchange, this.index + 1, sink);
+    const draft = renderMarkup(result, run.outlet);
+    if (draft instanceof Draft) return this.judgeMarkup(draft, run, sink);
+    const verdict = draft.then((late) => this.judgeMarkup(late, run, sink));
+    return walkAfter(verdict, run, this.index + 1, sink);
   }
 
-  private judgeMarkup(draft: Draft, exchange: Exchange, sink: Sink): boolean {
+  private judgeMarkup(draft: Draft, run: Run, sink: Sink): boolean {
     if (draft.isResponse) {
-      sink.respond(exchange, sendable(draft));
+      sink.respond(run, sendable(draft));
       return false;
     }
     if (!draft.added) throw this.layer.invalidResult('returned JSX that renders nothing.', FIX);
-    this.layer.add(exchange, draft.added);
+    this.layer.add(run, draft.added);
     return true;
   }
 }

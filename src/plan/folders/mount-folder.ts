@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { declareLayer } from '../../components/layers';
+import { declareLayer } from '../tags/layer-declaration';
 import { describeValue } from '../../errors/describe-value';
 import type { Fault } from '../../errors/fault';
 import { displayFile } from '../../errors/place';

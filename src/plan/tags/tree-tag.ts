@@ -4,6 +4,9 @@ import type { Declaration } from '../plan';
 
 export const TREE_TAG = Symbol('tree tag');
 
+/** Marks the tags that handlers return, which have no place in the tree. */
+export const RESPONSE_TAG = Symbol('response tag');
+
 export type RawProps = Readonly<Record<string, unknown>>;
 
 /** What a tag declares, and the detail that its label shows in brackets. */

@@ -6,8 +6,8 @@ import { inspect } from '../../../src/app/inspect';
 import { startApp } from '../../support/apps';
 
 // The peers are installed here, so each is looked for under a name that is not.
-jest.mock('../../../src/integrations/peers', () => {
-  const peers = jest.requireActual('../../../src/integrations/peers');
+jest.mock('../../../src/integrations/seam/peers', () => {
+  const peers = jest.requireActual('../../../src/integrations/seam/peers');
   const absent = (names: string[]) => names.map((name) => `${name}-absent`);
   return { ...peers, missingPeers: (tag, names) => peers.missingPeers(tag, absent(names)) };
 });

@@ -1,7 +1,7 @@
-import type { Fault } from '../errors/fault';
-import { displayPlace } from '../errors/place';
-import type { IntegrationContext, Method, Plan, PlanNode } from '../plan/plan';
-import { joinUrl, routerPattern, shapesOf, urlMistake } from '../plan/url';
+import type { Fault } from '../../errors/fault';
+import { displayPlace } from '../../errors/place';
+import type { IntegrationContext, Method, Plan, PlanNode } from '../../plan/plan';
+import { joinUrl, routerPattern, shapesOf, urlMistake } from '../../plan/url';
 
 const owners = new WeakMap<Plan, Map<string, PlanNode>>();
 const claimed = new WeakMap<PlanNode, string[]>();

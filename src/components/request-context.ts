@@ -1,23 +1,29 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Vantage } from '../container/vantage';
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import type { Exchange, Step } from '../http/exchange';
 import type { HandlerProps } from '../http/handler-props';
-import { propsAt } from './props';
-import { walk } from './walk';
+import { propsAt } from '../pipeline/props';
+import type { Run } from '../pipeline/run';
+import { stepTag } from '../pipeline/step-tag';
+import { walk } from '../pipeline/walk';
+import type { Tag, WithChildren } from '../plan/tags/tree-tag';
 
-const running = new AsyncLocalStorage<Exchange>();
+const running = new AsyncLocalStorage<Run>();
 
-export function contextStep(index: number, vantage: Vantage): Step {
-  return {
+/** Beneath it, `currentProps()` gives any code the running request's props. */
+export const RequestContext: Tag<WithChildren> = stepTag<object>({
+  name: 'RequestContext',
+  rules: {},
+  effect: 'enables currentProps()',
+  step: (_props, { index, vantage }) => ({
     index,
-    run(exchange, sink) {
-      exchange.vantage = vantage;
-      running.run(exchange, walk, exchange, index + 1, sink);
+    run(run, sink) {
+      run.reach(vantage);
+      running.run(run, walk, run, index + 1, sink);
       return false;
     },
-  };
-}
+  }),
+});
 
 /**
  * The running request's props so far, for any code beneath `<RequestContext>`. Elsewhere it
@@ -28,8 +34,8 @@ export function currentProps<Props = HandlerProps>(options: {
   optional: boolean;
 }): Props | undefined;
 export function currentProps(options?: { optional?: boolean }): unknown {
-  const exchange = running.getStore();
-  if (exchange) return propsAt(exchange, exchange.vantage as Vantage);
+  const run = running.getStore();
+  if (run) return propsAt(run, run.vantage as Vantage);
   if (options?.optional) return undefined;
   throw new TagliatelleError({
     code: 'TAG_NO_REQUEST_CONTEXT',

@@ -3,10 +3,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type fastifyWebsocket from '@fastify/websocket';
 import type { WebSocket, WebsocketPluginOptions } from '@fastify/websocket';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Exchange } from '../../http/exchange';
-import { exchangeIn } from '../../http/request/open-exchange';
-import type { IntegrationContext, Plan } from '../../plan/plan';
-import { DEFAULTS } from '../../plan/server-options';
+import type { Exchange } from '../../../http/exchange';
+import { exchangeIn } from '../../../http/exchange';
+import type { IntegrationContext, Plan } from '../../../plan/plan';
+import { DEFAULTS } from '../../../plan/server-options';
 import { loadPeer } from '../peers';
 import { Switchboard } from './switchboard';
 
@@ -98,7 +98,7 @@ function holdingScope(
   exchange.reply.raw.statusCode = 101;
   exchange.hold();
   const handled = (async () => void (await run()))();
-  exchange.pluginWork = Promise.allSettled([closed, handled]).then(() => exchange.release());
+  exchange.passage.waitFor(Promise.allSettled([closed, handled]).then(() => exchange.release()));
   return handled;
 }
 

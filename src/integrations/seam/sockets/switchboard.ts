@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import createRouter from 'find-my-way';
-import type { Plan } from '../../plan/plan';
+import type { Plan } from '../../../plan/plan';
 import { asOrdinaryRequest } from './as-ordinary-request';
 
 /** Where a route's @fastify/websocket listens for upgrades. */

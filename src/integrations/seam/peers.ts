@@ -1,5 +1,5 @@
-import type { Fault } from '../errors/fault';
-import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { Fault } from '../../errors/fault';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
 
 /** The fault for a tag whose optional peers are not all installed. It loads none of them. */
 export function missingPeers(tag: string, packages: string[]): Fault[] {

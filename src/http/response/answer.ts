@@ -1,0 +1,90 @@
+import type { FastifyReply } from 'fastify';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
+import type { Checkpoint, Outlet } from '../../pipeline/outcome/outlet';
+import { ReplyCheckpoint } from './checkpoint';
+import { hasEnded, whenEnded } from './response-end';
+
+/**
+ * How far a request's response has got. `reply.sent` cannot say: it stays false while a stream or
+ * an async hook is pending.
+ */
+export class Answer implements Outlet {
+  private begun = false;
+  private handedOver = false;
+  private failing = false;
+
+  constructor(readonly reply: FastifyReply) {}
+
+  /** Someone has begun a response through Fastify, or has said that they will. */
+  get isClaimed(): boolean {
+    return this.begun;
+  }
+
+  /** The request has been passed to a not-found handler, and nothing was sent since. */
+  get awaitsNotFound(): boolean {
+    return this.handedOver;
+  }
+
+  /** Fastify's error handler has begun, so an error must not be sent through it again. */
+  get inErrorHandler(): boolean {
+    return this.failing;
+  }
+
+  isAnswered(): boolean {
+    return this.begun || this.reply.sent || this.reply.raw.headersSent;
+  }
+
+  claim(): void {
+    this.begun = true;
+  }
+
+  /** Notes a call of one of the reply's sending methods. */
+  claimBy(method: 'send' | 'not-found'): void {
+    if (method === 'not-found') this.handedOver = true;
+    else if (this.begun) this.handedOver = false;
+    this.begun = true;
+  }
+
+  /** The response that had begun came to nothing, so another may take its place. */
+  withdraw(): void {
+    this.begun = false;
+  }
+
+  enterErrorHandler(): void {
+    this.failing = true;
+  }
+
+  isReply(value: unknown): boolean {
+    return value === this.reply;
+  }
+
+  writesTo(stream: unknown): boolean {
+    return stream === this.reply.raw;
+  }
+
+  header(name: string): unknown {
+    return this.reply.getHeader(name);
+  }
+
+  hasEnded(): boolean {
+    return hasEnded(this.reply);
+  }
+
+  whenEnded(listener: () => void): void {
+    whenEnded(this.reply, listener);
+  }
+
+  checkpoint(): Checkpoint {
+    return new ReplyCheckpoint(this.reply, this);
+  }
+}
+
+/** The reply behind an outlet, for a response tag that only makes sense over HTTP. */
+export function replyOf(outlet: Outlet, tag: string): FastifyReply {
+  if (outlet instanceof Answer) return outlet.reply;
+  throw new TagliatelleError({
+    code: 'TAG_INVALID_RESULT',
+    summary: `<${tag}> answers a request, and a task has none.`,
+    fix: 'Return data from a task.',
+  });
+}

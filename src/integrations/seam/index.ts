@@ -1,0 +1,44 @@
+// All that an integration may use beyond the public API. The rest of the source can change freely.
+
+// Making a tag, and checking its props
+export { defineIntegration } from '../../components/plugin';
+export { isToken } from '../../container/token';
+export { describeValue } from '../../errors/describe-value';
+export type { Fault } from '../../errors/fault';
+export { displayFile, displayPlace } from '../../errors/place';
+export { responseTag } from '../../pipeline/outcome/response-tag';
+export * as is from '../../plan/tags/prop-rules';
+export { checkProps, invalidProp } from '../../plan/tags/prop-rules';
+export { toProviderSpec } from '../../plan/tags/provider-definition';
+export { treeTag, type RawProps, type Tag, type WithChildren } from '../../plan/tags/tree-tag';
+export { loadPeer, missingPeers } from './peers';
+
+// Reading the plan
+export { candidatesFor, findFolder, isInside } from '../../plan/folders/locate';
+export { ancestorsOf, guardsOf, isKind, isWithin } from '../../plan/nodes';
+export type { Integration, IntegrationContext, Plan, PlanNode, PluginNode } from '../../plan/plan';
+export { joinUrl, routerPattern, shapesOf, urlMistake, type RouterPattern } from '../../plan/url';
+export { claimPaths, writtenUrl } from './endpoints';
+
+// A request on its way
+export { exchangeIn, type Exchange } from '../../http/exchange';
+export { toPublicError } from '../../http/failure/public-error';
+export { asError } from '../../http/failure/thrown';
+export { stateOf } from '../../http/plugins/position';
+export { propsFor } from '../../http/plugins/run-plugin';
+export { renameParams } from '../../http/request/entry';
+export { replyOf } from '../../http/response/answer';
+export { whenEnded } from '../../http/response/response-end';
+export { DelegatedBody } from '../../http/response/send';
+export { siteIn } from '../../http/routing/sites';
+export { isPlainObject } from '../../pipeline/props';
+export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accept-sockets';
+
+// Reading schemas
+export { decorationsOf } from '../../validation/dto/decorator-storage';
+export type { Decoration, DtoClass, DtoModel, Field, FieldType } from '../../validation/dto/model';
+export { createModelReader } from '../../validation/dto/read-model';
+export { isRecord } from '../../validation/outcome';
+export { isFluentSchema } from '../../validation/schema-mistakes';
+export { inputTypesOf } from '../../validation/standard-input-types';
+export { isStandardSchema } from '../../validation/standard-schema';

@@ -1,0 +1,36 @@
+import { isThenable } from '../../container/thenable';
+import type { Vantage } from '../../container/vantage';
+import { conclude } from '../outcome/conclude';
+import { propsAt, type Props } from '../props';
+import type { Run, Sink, Step } from '../run';
+
+/**
+ * Checks a run's input, and puts the result in its place. It reads the handler's props, so that it
+ * checks what a middleware gave as the input.
+ */
+export type Validate = (run: Run, props: Props) => unknown;
+
+/** The last step of a route or a task: validation, then the handler. */
+export class HandlerStep implements Step {
+  constructor(
+    readonly index: number,
+    private readonly handler: (props: Props) => unknown,
+    private readonly validate: Validate | undefined,
+    private readonly vantage: Vantage,
+  ) {}
+
+  run(run: Run, sink: Sink): boolean {
+    const { handler, validate, vantage } = this;
+    run.enterHandler(vantage);
+    const props = propsAt(run, vantage);
+    const validating = validate?.(run, props);
+    if (isThenable(validating)) {
+      Promise.resolve(validating)
+        .then(() => conclude(handler(props), run, sink))
+        .catch((error) => sink.fail(run, error));
+    } else {
+      conclude(handler(props), run, sink);
+    }
+    return false;
+  }
+}
