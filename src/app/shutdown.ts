@@ -4,8 +4,6 @@ import type { Runtime } from '../pipeline/run';
 import { DEFAULTS } from '../plan/server-options';
 import { Connections } from '../http/server/connections';
 
-// Past the time limit, the providers that are left still get this long to let go of what they hold.
-const LAST_CHANCE = 500;
 const FLUSH_TIMEOUT = 5000;
 
 export interface Outcome {
@@ -95,11 +93,15 @@ export class Shutdown {
 
   private async cutWhatIsLeft(timeout: number): Promise<void> {
     this.log.error(
-      { waitingFor: this.stage, connections: this.connections.cut() },
+      {
+        waitingFor: this.stage,
+        disposing: this.runtime.container.disposing,
+        connections: this.connections.cut(),
+      },
       `Closing took longer than the shutdownTimeout of ${timeout} ms, so what is left was cut`,
     );
-    // This passes over a disposer that hangs. What is still opening is disposed when it arrives.
-    await finishesWithin(LAST_CHANCE, this.runtime.container.dispose());
+    // This passes over disposers that hang. What is still opening is disposed when it arrives.
+    await this.runtime.container.disposeInHaste();
   }
 }
 

@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import { container as globalContainer, type DependencyContainer } from 'tsyringe';
 import type { Fault } from '../errors/fault';
+import { displayPlace } from '../errors/place';
 import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
 import { chainToRequest, tableWith, type Binding } from './binding';
 import type { Graph } from './graph';
@@ -9,6 +10,7 @@ import { makeAsync, obtain } from './instantiate';
 import { Owner } from './owner';
 import type { ProviderScope } from './provider-spec';
 import { describeToken, type Token } from './token';
+import { watchStartUp } from './waiting';
 
 /** Set on a request's child container, so that a registration knows whom it resolves for. */
 export const OWNER = Symbol('owner');
@@ -18,11 +20,15 @@ export type OwnedContainer = DependencyContainer & { [OWNER]?: Owner };
 /** What the container needs from whoever runs it. */
 export interface AppHost {
   /** The logger nearest to a scope. */
-  loggerAt(scope: ProviderScope): { error(details: object, message: string): void };
+  loggerAt(
+    scope: ProviderScope,
+  ): Record<'error' | 'warn', (details: object, message: string) => void>;
 }
 
 /** The running graph: a tsyringe container for each providing tag, and the singletons. */
 export class AppContainer extends Owner {
+  /** The app and the requests that are waiting for a disposer, each with the provider it is of. */
+  readonly waiting = new Map<Owner, Binding>();
   private readonly containers = new Map<ProviderScope, DependencyContainer>();
   private readonly values = new Set<unknown>();
   private starting: Promise<unknown> = Promise.resolve();
@@ -128,6 +134,35 @@ export class AppContainer extends Owner {
 
   knows(value: unknown): boolean {
     return this.values.has(value);
+  }
+
+  opening<T>(binding: Binding, step: string, work: PromiseLike<T>): Promise<T> {
+    return watchStartUp(work, `The ${step} of ${binding.spec.label}`, (message) => {
+      if (!this.disposed) this.warn(binding, message);
+    });
+  }
+
+  /** The providers whose disposers are being awaited. */
+  get disposing(): string[] {
+    return [...new Set([...this.waiting.values()].map(({ spec }) => spec.label))];
+  }
+
+  /** Requests go first, since what they hold may depend on a singleton. */
+  override async disposeInHaste(): Promise<void> {
+    const requests = [...this.waiting.keys()].filter((owner) => owner !== this);
+    this.waiting.clear();
+    await Promise.all(requests.map((request) => request.disposeInHaste()));
+    await super.disposeInHaste();
+  }
+
+  warn({ scope }: Binding, message: string): void {
+    this.host.loggerAt(scope).warn({ at: displayPlace(scope.place) }, message);
+  }
+
+  protected async closing(binding: Binding, work: Promise<void>): Promise<void> {
+    this.waiting.set(this, binding);
+    await work;
+    this.waiting.delete(this);
   }
 
   protected reportDisposalError(err: unknown, { spec, scope }: Binding): void {

@@ -53,9 +53,12 @@ export async function makeAsync(binding: Binding, owner: Owner): Promise<{ value
   }
 
   let value = construct(binding, values);
-  if (binding.spec.source.kind === 'factory' && isThenable(value)) value = await value;
+  if (binding.spec.source.kind === 'factory' && isThenable(value)) {
+    value = await owner.opening(binding, 'factory', value);
+  }
   try {
-    if (owner.needsInit(binding, value, values)) await (value as Initialisable).onInit();
+    const started = owner.needsInit(binding, value, values) && (value as Initialisable).onInit();
+    if (isThenable(started)) await owner.opening(binding, 'onInit()', started);
   } finally {
     // Only now, or a start-up that gives up waiting would dispose it before it has opened.
     owner.adopt(binding, value, values);

@@ -1,4 +1,6 @@
 import type { Binding } from './binding';
+import { isThenable } from './thenable';
+import { settlesWithin } from './waiting';
 
 interface Duty {
   binding: Binding;
@@ -6,6 +8,10 @@ interface Duty {
 }
 
 type Methods = Partial<Record<string | symbol, unknown>>;
+
+// In a hurry, disposers still take turns for this long in all. The last then get GRACE to finish.
+const TURNS = 1000;
+const GRACE = 500;
 
 // Some test sandboxes on Node 20 lack the well-known symbols.
 const ASYNC_DISPOSE: symbol = Symbol.asyncDispose ?? Symbol.for('nodejs.asyncDispose');
@@ -34,6 +40,12 @@ export abstract class Owner {
   protected abstract knows(value: unknown): boolean;
 
   protected abstract reportDisposalError(error: unknown, binding: Binding): void;
+
+  /** Awaits the `step` that opens a value, and makes it known if that stalls. */
+  abstract opening<T>(binding: Binding, step: string, work: PromiseLike<T>): Promise<T>;
+
+  /** Awaits a disposer that has not finished at once. `work` never rejects. */
+  protected abstract closing(binding: Binding, work: Promise<void>): Promise<void>;
 
   /** Called when the first thing that needs disposing is made. */
   protected onFirstDuty(): void {}
@@ -70,7 +82,34 @@ export abstract class Owner {
   /** A value is made after its dependencies, so the reverse order puts dependents first. */
   async dispose(): Promise<void> {
     this.disposed = true;
-    for (let duty = this.duties?.pop(); duty; duty = this.duties?.pop()) await this.discharge(duty);
+    for (let duty = this.duties?.pop(); duty; duty = this.duties?.pop()) {
+      const work = this.discharge(duty);
+      if (work) await this.closing(duty.binding, work);
+    }
+  }
+
+  /**
+   * Disposes what is left in bounded time, however many disposers hang. Each may use half of the
+   * time that remains before the next begins, so the order holds for those that work.
+   */
+  async disposeInHaste(): Promise<void> {
+    this.disposed = true;
+    const deadline = performance.now() + TURNS;
+    const unfinished = new Map<Promise<void>, Binding>();
+    for (const duty of this.duties?.splice(0).reverse() ?? []) {
+      const work = this.discharge(duty);
+      if (!work) continue;
+      unfinished.set(work, duty.binding);
+      void work.then(() => unfinished.delete(work));
+      const turn = (deadline - performance.now()) / 2;
+      if (turn >= 1) await settlesWithin(turn, work);
+    }
+    if (unfinished.size > 0) await settlesWithin(GRACE, Promise.all(unfinished.keys()));
+    for (const binding of unfinished.values()) this.reportUnfinished(binding);
+  }
+
+  protected reportUnfinished(binding: Binding): void {
+    this.reportDisposalError(new Error('It did not finish in time, and was passed over.'), binding);
   }
 
   private addDuty(binding: Binding, dispose: () => unknown): void {
@@ -80,12 +119,16 @@ export abstract class Owner {
     this.onFirstDuty();
   }
 
-  private async discharge({ binding, dispose }: Duty): Promise<void> {
+  /** There is a promise only if the disposer made one. */
+  private discharge({ binding, dispose }: Duty): Promise<void> | undefined {
+    const report = (error: unknown): void => this.reportDisposalError(error, binding);
     try {
-      await dispose();
+      const result = dispose();
+      if (isThenable(result)) return Promise.resolve(result).then(() => undefined, report);
     } catch (error) {
-      this.reportDisposalError(error, binding);
+      report(error);
     }
+    return undefined;
   }
 
   private disposerOf(

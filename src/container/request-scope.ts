@@ -5,6 +5,7 @@ import { make, makeAsync } from './instantiate';
 import { Owner } from './owner';
 import type { Token } from './token';
 import { isMadeOnDemand, type Vantage } from './vantage';
+import { stillWaiting, watch } from './waiting';
 
 /** A prop that a layer added. */
 export interface Addition {
@@ -27,6 +28,9 @@ type Resolver = { resolve(token: Token, context: object): unknown };
 // tsyringe makes a map for each resolution unless it is given one. Only a lifecycle that we never
 // register would use it.
 const NO_CONTEXT = {};
+
+// Past this, a disposer would keep a pooled connection or a lock from the requests that follow.
+const DISPOSER_TIMEOUT = 10_000;
 
 /**
  * What one request has made and been given. A request holds a handful of each, so short linked
@@ -111,6 +115,33 @@ export abstract class RequestScope extends Owner {
     for (let at = this.instances; at; at = at.previous) {
       if (at.binding && at.binding.scope.depth > depth) at.binding = undefined;
     }
+  }
+
+  opening<T>(binding: Binding, step: string, work: PromiseLike<T>): Promise<T> {
+    return watch(work, () => {
+      if (this.app.disposed) return;
+      this.app.warn(
+        binding,
+        stillWaiting(`The ${step} of ${binding.spec.label}`, 'A request or task'),
+      );
+    });
+  }
+
+  protected closing(binding: Binding, work: Promise<void>): Promise<void> {
+    const { waiting } = this.app;
+    waiting.set(this, binding);
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => {
+        // Otherwise the app has closed, and has taken the rest over.
+        if (waiting.delete(this)) this.reportUnfinished(binding);
+        resolve(this.disposeInHaste());
+      }, DISPOSER_TIMEOUT);
+      void work.then(() => {
+        clearTimeout(timer);
+        waiting.delete(this);
+        resolve();
+      });
+    });
   }
 
   protected knows(value: unknown): boolean {

@@ -1,0 +1,134 @@
+import { Get, Logger, Providers, Server } from 'tagliatelle';
+import { logSink, startApp, startupError, startTree } from '../support/apps';
+
+const never = () => new Promise<never>(() => undefined);
+const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+beforeEach(() => jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'queueMicrotask'] }));
+afterEach(() => jest.useRealTimers());
+
+/** Moves the clock on until `work` settles, and gives the time that took. */
+async function timeOf(work: PromiseLike<unknown>): Promise<number> {
+  const start = Date.now();
+  let end: number | undefined;
+  const finish = () => (end = Date.now());
+  work.then(finish, finish);
+  while (end === undefined) await jest.advanceTimersByTimeAsync(50);
+  return end - start;
+}
+
+function treeOf(list) {
+  const { lines, stream } = logSink();
+  const tree = (
+    <Server>
+      <Logger level="warn" stream={stream} />
+      <Providers list={list}>
+        <Get path="/" handler={() => 'ok'} />
+      </Providers>
+    </Server>
+  );
+  return { lines, tree };
+}
+
+describe('opening', () => {
+  const slowFor = (wait: () => Promise<unknown>) => {
+    class Cache {
+      onInit = wait;
+    }
+    return [
+      { useClass: Cache },
+      { name: 'pool', useFactory: wait },
+      { name: 'waiter', useFactory: () => 1, inject: ['pool'] },
+    ];
+  };
+
+  test.each([
+    [4000, []],
+    [6000, ['The factory of "pool"', 'The onInit() of Cache']],
+  ])('for %d ms warns of %j, and still starts', async (ms, named) => {
+    const { lines, tree } = treeOf(slowFor(() => pause(ms)));
+    const starting = startTree(tree);
+    await timeOf(starting);
+    await starting;
+    expect(lines.map(({ msg }) => msg.split(' has not settled')[0]).sort()).toEqual(named);
+  });
+
+  test('fails, and closes the rest, when the process has nothing left to do', async () => {
+    const dispose = jest.fn();
+    const before = process.listenerCount('beforeExit');
+    const { lines, tree } = treeOf([
+      { name: 'db', useValue: {}, dispose },
+      { name: 'part', useFactory: never, scope: 'transient' },
+      { name: 'whole', useFactory: () => 1, inject: ['part'] },
+    ]);
+    const failing = startupError(tree);
+    while (lines.length === 0) await jest.advanceTimersByTimeAsync(500);
+    process.emit('beforeExit', 0);
+    await timeOf(failing);
+
+    expect((await failing).message).toContain('The factory of "part" never settled');
+    expect(dispose).toHaveBeenCalledTimes(1);
+    expect(process.listenerCount('beforeExit')).toBe(before);
+  });
+
+  test('in a request warns too', async () => {
+    const list = [{ name: 'tx', useFactory: async () => pause(6000), scope: 'request' }];
+    const { lines, tree } = treeOf(list);
+    await timeOf((await startTree(tree)).inject('/'));
+    expect(lines).toMatchObject([{ msg: expect.stringContaining('The factory of "tx" has not') }]);
+  });
+});
+
+describe.each([2, 300])('with %d disposers that hang', (count) => {
+  function providers(more = {}) {
+    const closed: string[] = [];
+    const working = (name: string, ms: number) => ({
+      name,
+      useFactory: () => ({ dispose: () => pause(ms).then(() => closed.push(name)) }),
+      ...more,
+    });
+    const stuck = Array.from({ length: count }, (_, index) => ({
+      name: `stuck${index}`,
+      useFactory: () => ({ dispose: never }),
+      inject: ['db'],
+      ...more,
+    }));
+    return { closed, list: [working('db', 100), ...stuck] };
+  }
+  const inRequest = { scope: 'request', eager: true };
+  const serve = (list, shutdownTimeout: number) =>
+    startApp(
+      <Providers list={list}>
+        <Get path="/" handler={() => 'ok'} />
+      </Providers>,
+      { shutdownTimeout },
+    );
+
+  test('closing names each, disposes the rest, and ends in time', async () => {
+    const { closed, list } = providers();
+    const app = await serve(list, 1000);
+    expect(await timeOf(app.close())).toBeLessThan(3000);
+    expect(closed).toEqual(['db']);
+    expect(new Set(JSON.stringify(app.logs).match(/stuck\d+/g)).size).toBe(count);
+  });
+
+  test('a request disposes the rest, and does not hold the app open', async () => {
+    const { closed, list } = providers(inRequest);
+    const app = await serve(list, 60_000);
+    await timeOf(app.inject('/'));
+    await jest.advanceTimersByTimeAsync(9000);
+    expect(closed).toEqual([]);
+    await jest.advanceTimersByTimeAsync(3000);
+    expect(closed).toEqual(['db']);
+    await timeOf(app.close());
+    expect(app.logs).toHaveLength(count);
+  });
+
+  test('closing disposes the rest of a request that is stuck', async () => {
+    const { closed, list } = providers(inRequest);
+    const app = await serve(list, 1000);
+    await timeOf(app.inject('/'));
+    expect(await timeOf(app.close())).toBeLessThan(3000);
+    expect(closed).toEqual(['db']);
+  });
+});
