@@ -1,6 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { Stream } from 'node:stream';
+import { isThenable } from '../container/thenable';
 import { HttpError } from '../errors/http-error';
+import { adopt } from '../pipeline/outcome/adopt';
 import { guardStream } from '../pipeline/outcome/release-body';
 import { responseTag } from '../pipeline/outcome/response-tag';
 import type { WithChildren } from '../plan/tags/tree-tag';
@@ -25,10 +27,13 @@ export const Headers = responseTag<HeadersProps>('Headers', ({ headers }, draft)
   draft.addHeaders(headers);
 });
 
-/** The response's body: data (sent as JSON), a string, a Buffer or a stream. */
+/** The response's body: data (sent as JSON), a string, bytes, a stream, a generator or a promise of one. */
 export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, outlet) => {
-  if (data instanceof Stream) guardStream(data, outlet);
-  draft.setBody(data);
+  const set = (body: unknown): void => {
+    if (body instanceof Stream) guardStream(body, outlet);
+    draft.setBody(body);
+  };
+  return isThenable(data) && !outlet.isReply(data) ? adopt(data).then(set) : set(data);
 });
 
 interface ErrProps {
@@ -54,13 +59,16 @@ export const Err = responseTag<ErrProps>(
   },
 );
 
+// A browser reads a backslash as a slash, so that `/\evil.test` would name another host.
+const NOT_IN_A_URL = /[^\x21-\x7e]+|["<>\\]|%(?![\da-f]{2})/gi;
+
 /** Redirects the client, with 302 by default. */
 export const Redirect = responseTag<{ to: string | URL; code?: number }>(
   'Redirect',
   ({ to, code = 302 }, draft) => {
     if (!to) throw new TypeError('<Redirect> needs the prop "to".');
     draft.setStatus(code);
-    draft.addHeaders({ location: String(to).replace(/[^\x21-\x7e]+/g, percentEncode) });
+    draft.addHeaders({ location: String(to).replace(NOT_IN_A_URL, percentEncode) });
   },
 );
 

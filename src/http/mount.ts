@@ -18,6 +18,7 @@ import { MissedHooks } from './plugins/missed-hooks';
 import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
 import { SiblingRoutes } from './plugins/sibling-routes';
+import { catchLateSendFailures } from './response/safe-send';
 import { RouteTable } from './routing/route-table';
 import { assembleSites, siteIn, type Sites } from './routing/sites';
 import { wrongMethod } from './routing/wrong-method';
@@ -51,6 +52,7 @@ export async function mount(
     const [siblings, missed] = [new SiblingRoutes(), new MissedHooks()];
     guardPluginRoutes(root, table, siblings, missed);
     guardPluginHooks(root, siblings, missed);
+    catchLateSendFailures(root);
     for (const node of plugins) await preparePlugin(root, node, runtime);
   }
   const tree = new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table));

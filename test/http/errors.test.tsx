@@ -35,7 +35,6 @@ it.each([
 
 it.each([
   ['an Error', new Error('secret')],
-  ['a 5xx error', failure({ statusCode: 503 })],
   ['a 2xx error', failure({ statusCode: 200 })],
   ["an HTTP client's error", failure({ status: 401 })],
   ['a string', 'secret'],

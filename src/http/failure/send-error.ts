@@ -1,42 +1,41 @@
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { isThenable } from '../../container/thenable';
 import type { PublicError } from '../../plan/public-error';
 import { DEFAULTS } from '../../plan/server-options';
 import type { Exchange } from '../exchange';
 import { isMarkup, toDraft } from '../../pipeline/outcome/render';
+import { adopt } from '../../pipeline/outcome/adopt';
+import { dropHeaders, isStale } from '../response/headers';
 import { sendDraft } from '../response/send';
 import { toPublicError, withOurValidationShape } from './public-error';
 import { asError, asThrown } from './thrown';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 
-// These described the response that failed, and would mislabel the error.
-const STALE_HEADERS = /^(?:content-(?:type|length|encoding|disposition|range)|etag|last-modified)$/;
-
 /** Answers with an error, after giving `Server`'s `onError` its say. */
 export function sendError(exchange: Exchange, thrown: unknown): void {
   const { server } = exchange.track.runtime.plan;
   const maxDetails = server.maxValidationDetails ?? DEFAULTS.maxValidationDetails;
   const error = withOurValidationShape(asThrown(thrown), maxDetails);
+  const usual = toPublicError(error, exchange.outlet.statusSetFor(asThrown(thrown)));
   exchange.outlet.enterErrorHandler();
 
   if (exchange.reply.sent || exchange.reply.raw.headersSent) return abort(exchange.reply, error);
-  resetReply(exchange.reply);
-  if (!server.onError) return sendPublic(exchange.reply, toPublicError(error), error);
+  resetReply(exchange.reply, usual.status);
+  if (!server.onError) return sendPublic(exchange.reply, usual, error);
   exchange.hold();
-  void askOnError(exchange, error).finally(() => exchange.release());
+  void askOnError(exchange, error, usual).finally(() => exchange.release());
 }
 
 async function askOnError(
   { track, request, reply, outlet }: Exchange,
   error: unknown,
+  usual: PublicError,
 ): Promise<void> {
-  const usual = toPublicError(error);
   try {
     const isObject = typeof error === 'object' && error !== null;
     const given = isObject ? (error as Error) : asError(error);
-    const result: unknown = await track.runtime.plan.server.onError?.(given, request, { ...usual });
+    const result = await adopt(track.runtime.plan.server.onError?.(given, request, { ...usual }));
     if (result === undefined || result === null || result === false || result === given) {
       return sendPublic(reply, usual, error);
     }
@@ -45,13 +44,15 @@ async function askOnError(
     // An error never turns into a success by leaving its status out.
     draft.status ??= usual.status;
     if (draft.status >= 500) logFailure(reply, error);
+    if (usual.headers && draft.status === usual.status) reply.headers(usual.headers);
     const pending = sendDraft(draft, reply);
     if (pending !== reply && isThenable(pending)) await pending;
-  } catch (failure) {
-    const shown = toPublicError(failure);
+  } catch (thrown) {
+    const failure = asThrown(thrown);
+    const shown = failure === error ? usual : toPublicError(failure);
     if (failure !== error && usual.status >= 500 && shown.status >= 500) logFailure(reply, error);
     if (reply.sent || reply.raw.headersSent) return abort(reply, failure);
-    resetReply(reply);
+    resetReply(reply, shown.status);
     sendPublic(reply, shown, failure);
   }
 }
@@ -78,7 +79,7 @@ export function abort(reply: FastifyReply, error: unknown): void {
   logFailure(reply, error);
   if (reply.sent) return;
   if (raw.headersSent) return void raw.destroy();
-  resetReply(reply);
+  resetReply(reply, 500);
   const headers = { ...reply.getHeaders(), 'content-type': JSON_TYPE };
   raw.writeHead(500, headers as Record<string, string>).end('{"error":"Internal Server Error"}');
 }
@@ -91,20 +92,11 @@ export function logFailure(reply: FastifyReply, thrown: unknown): void {
   reply.log.error({ err, req: reply.request }, String(message).split('\n', 1)[0]);
 }
 
-function resetReply(reply: FastifyReply): void {
+function resetReply(reply: FastifyReply, status: number): void {
   // Node keeps the status text of a head that it refused to write.
   if (reply.request.raw.httpVersionMajor === 1) reply.raw.statusMessage = '';
-  for (const [name, value] of Object.entries(reply.getHeaders())) {
-    if (STALE_HEADERS.test(name) || !isValidHeader(name, value)) reply.removeHeader(name);
-  }
-}
-
-function isValidHeader(name: string, value: unknown): boolean {
-  try {
-    validateHeaderName(name);
-    validateHeaderValue(name, value as string);
-    return true;
-  } catch {
-    return false;
-  }
+  dropHeaders(
+    reply,
+    (name, value) => isStale(name, value) || (status >= 500 && name === 'location'),
+  );
 }

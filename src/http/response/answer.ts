@@ -12,6 +12,8 @@ export class Answer implements Outlet {
   private begun = false;
   private handedOver = false;
   private failing = false;
+  private hasBody = false;
+  private undone: { error: unknown; status: number } | undefined = undefined;
 
   constructor(readonly reply: FastifyReply) {}
 
@@ -52,6 +54,22 @@ export class Answer implements Outlet {
 
   enterErrorHandler(): void {
     this.failing = true;
+  }
+
+  /** A body has gone to Fastify, so the reply's status is that response's. */
+  noteBody(): void {
+    this.hasBody = true;
+  }
+
+  /** An interceptor has put the status back, but `error` keeps the one that was set for it. */
+  noteUndoneStatus(error: unknown, status: number): void {
+    if (status >= 400) this.undone = { error, status };
+  }
+
+  /** The status that the reply had when `error` was thrown, unless a response that failed set it. */
+  statusSetFor(error: unknown): number | undefined {
+    if (this.hasBody) return undefined;
+    return this.undone && this.undone.error === error ? this.undone.status : this.reply.statusCode;
   }
 
   isReply(value: unknown): boolean {

@@ -1,9 +1,18 @@
+import { ReadableStream } from 'node:stream/web';
 import type { FastifyReply } from 'fastify';
 import type { InterceptedResponse } from '../../errors/http-error';
 import type { Draft, HeaderValue } from '../../pipeline/outcome/draft';
+import { addedSince, addToList, isListHeader } from '../../pipeline/outcome/list-headers';
 import type { Checkpoint, Outlet } from '../../pipeline/outcome/outlet';
+import { releaseBodies } from '../../pipeline/outcome/release-body';
 import { ClientGone } from '../failure/thrown';
+import { allowsCaching, gatherRawLists, isStale } from './headers';
 import { statusOf } from './send';
+
+/** The part of an `Answer` that a checkpoint needs. */
+interface Answered extends Outlet {
+  noteUndoneStatus(error: unknown, status: number): void;
+}
 
 /** A reply's status and headers as they were when an interceptor called `next()`. */
 export class ReplyCheckpoint implements Checkpoint {
@@ -12,19 +21,34 @@ export class ReplyCheckpoint implements Checkpoint {
 
   constructor(
     private readonly reply: FastifyReply,
-    private readonly outlet: Outlet,
+    private readonly outlet: Answered,
   ) {
     this.status = reply.statusCode;
+    gatherRawLists(reply);
     this.headers = reply.getHeaders();
   }
 
   collect(draft: Draft): InterceptedResponse {
     const status = statusOf(draft, this.reply);
-    return { status, headers: { ...this.takeBack(), ...draft.headers }, body: draft.body };
+    const { body } = draft;
+    // The interceptor may send something else, and a fetched body would keep its connection.
+    if (body instanceof ReadableStream) releaseBodies(body, this.outlet);
+    const headers = this.takeBack(status);
+    for (const [name, value] of Object.entries(draft.headers ?? {})) {
+      const addsUp = isListHeader(name) && name in headers;
+      headers[name] = addsUp ? addToList(name, headers[name], value) : value;
+    }
+    return { status, headers, body };
   }
 
-  restore(): void {
-    if (!this.outlet.isAnswered()) this.reply.raw.statusCode = this.status;
+  restore(error: unknown): void {
+    const { reply, headers } = this;
+    if (this.outlet.isAnswered()) return;
+    this.outlet.noteUndoneStatus(error, reply.statusCode);
+    reply.raw.statusCode = this.status;
+    for (const [name, value] of Object.entries(reply.getHeaders())) {
+      if (value !== headers[name] && isStale(name, value)) this.putBack(name);
+    }
   }
 
   outcome(): InterceptedResponse | Error {
@@ -38,18 +62,25 @@ export class ReplyCheckpoint implements Checkpoint {
    * Moves what was set on `reply` beneath into the outcome, where the interceptor can change or
    * cache it. Cookies stay: they are one client's, and a cache must not hand them to another.
    */
-  private takeBack(): Record<string, HeaderValue> {
+  private takeBack(status: number): Record<string, HeaderValue> {
     const { reply } = this;
     const taken: Record<string, HeaderValue> = {};
     if (this.outlet.isAnswered()) return taken;
     reply.raw.statusCode = this.status;
+    gatherRawLists(reply);
     for (const [name, value] of Object.entries(reply.getHeaders())) {
       const before = this.headers[name];
       if (value === before || value === undefined || name === 'set-cookie') continue;
-      taken[name] = value;
-      reply.removeHeader(name);
-      if (before !== undefined) reply.header(name, before);
+      this.putBack(name);
+      if (status >= 500 && allowsCaching(name, value)) continue;
+      const isSum = before !== undefined && isListHeader(name);
+      taken[name] = isSum ? addedSince(before, value) : value;
     }
     return taken;
+  }
+
+  private putBack(name: string): void {
+    this.reply.removeHeader(name);
+    if (this.headers[name] !== undefined) this.reply.header(name, this.headers[name]);
   }
 }

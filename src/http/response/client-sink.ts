@@ -1,7 +1,7 @@
 import { isThenable } from '../../container/thenable';
 import { HttpError } from '../../errors/http-error';
 import { logFailure, sendError } from '../failure/send-error';
-import { asError, ClientGone } from '../failure/thrown';
+import { asError, ClientGone, readable } from '../failure/thrown';
 import type { Sink } from '../../pipeline/run';
 import type { Exchange } from '../exchange';
 import { Draft } from '../../pipeline/outcome/draft';
@@ -40,7 +40,8 @@ function send(exchange: Exchange, draft: Draft): void {
   }
 }
 
-function fail(exchange: Exchange, error: unknown): void {
+function fail(exchange: Exchange, thrown: unknown): void {
+  const error = readable(thrown);
   const response = error instanceof HttpError ? error.response : undefined;
   if (exchange.outlet.isAnswered()) return failLate(exchange, error, response !== undefined);
   try {

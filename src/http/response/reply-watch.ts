@@ -1,6 +1,8 @@
 import type { FastifyReply } from 'fastify';
 import { exchangeIn } from '../exchange';
+import { summed } from './headers';
 import { whenEnded } from './response-end';
+import { safeSend } from './safe-send';
 
 type Method = (this: FastifyReply, ...args: unknown[]) => unknown;
 
@@ -9,6 +11,8 @@ const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
 
 /** On a watched prototype, its own class. A child context's class inherits another's. */
 const WATCHED = Symbol('watched');
+const CONVERTS = Symbol('converts');
+
 /**
  * Makes a reply tell its exchange the moment someone begins a response, so that a guard which
  * sends its own refusal always halts. Each Fastify context has its own class of reply, so this
@@ -21,11 +25,30 @@ export function watchReply(reply: FastifyReply): void {
 function watchClassOf(reply: FastifyReply): void {
   const prototype = Object.getPrototypeOf(reply) as Record<string | symbol, unknown>;
   prototype[WATCHED] = reply.constructor;
+  // A child context's class inherits these from a parent that may have them already.
+  if (!(CONVERTS in prototype)) {
+    prototype[CONVERTS] = true;
+    prototype.send = anyBody(prototype.send as Method);
+    prototype.header = addingUp(prototype.header as Method);
+  }
   for (const name of SENDERS) {
     if (typeof prototype[name] === 'function')
       prototype[name] = noteAnswer(prototype[name] as Method, name === 'callNotFound');
   }
   prototype.then = neverHang(prototype.then as Method);
+}
+
+function anyBody(original: Method): Method {
+  return function (body) {
+    const exchange = exchangeIn(this.request);
+    return exchange ? safeSend(original, exchange.outlet, body) : original.call(this, body);
+  };
+}
+
+function addingUp(original: Method): Method {
+  return function (name, value) {
+    return original.call(this, name, summed(this, name as string, value));
+  };
 }
 
 function noteAnswer(original: Method, handsOver: boolean): Method {

@@ -1,5 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { describeValue } from '../../errors/describe-value';
+import { addToList, isListHeader } from './list-headers';
 
 export type HeaderValue = string | number | string[];
 
@@ -35,7 +36,8 @@ export class Draft {
       validateHeaderName(given);
       validateHeaderValue(given, String(value));
       const name = given.toLowerCase();
-      if (name === 'set-cookie') all[name] = [all[name] ?? [], value].flat().map(String);
+      const addsUp = name === 'set-cookie' || (isListHeader(name) && name in all);
+      if (addsUp) all[name] = addToList(name, all[name], value);
       else if (name !== '__proto__') all[name] = value;
     }
   }

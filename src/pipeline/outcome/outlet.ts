@@ -24,8 +24,8 @@ export interface Outlet {
 export interface Checkpoint {
   /** The response that `draft` comes to. What was set on the outlet since moves into it. */
   collect(draft: Draft): InterceptedResponse;
-  /** Undoes the status of an attempt that failed. */
-  restore(): void;
+  /** Undoes what an attempt that failed with `error` said of its response. */
+  restore(error: unknown): void;
   /** Once the outlet has ended: what someone sent by themselves, or why it did not arrive. */
   outcome(): InterceptedResponse | Error;
 }

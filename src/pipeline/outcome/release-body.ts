@@ -1,5 +1,6 @@
 import { Stream } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
+import { types } from 'node:util';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
 import { isWebResponse } from './web-response';
 import type { Outlet } from './outlet';
@@ -23,7 +24,19 @@ export function releaseBodies(result: unknown, outlet: Outlet): void {
     if (value instanceof Stream) guardStream(value, outlet);
     else if (value instanceof ReadableStream)
       outlet.whenEnded(() => void value.cancel().catch(ignore));
+    else if (types.isPromise(value)) value.catch(ignore);
     else if (isWebResponse(value)) values.add(value.body);
+    else if (isElement(value)) addProps(value.props, values);
+    else if (Array.isArray(value)) value.forEach((item) => values.add(item));
+  }
+}
+
+/** A stream or a promise in markup may fail before its turn comes. That is reported when it does. */
+export function keepQuiet(markup: unknown[]): void {
+  const values = new Set(markup);
+  for (const value of values) {
+    if (value instanceof Stream && value.listenerCount('error') === 0) value.on('error', ignore);
+    else if (types.isPromise(value)) value.catch(ignore);
     else if (isElement(value)) addProps(value.props, values);
     else if (Array.isArray(value)) value.forEach((item) => values.add(item));
   }

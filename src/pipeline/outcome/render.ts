@@ -6,8 +6,9 @@ import { isThenable } from '../../container/thenable';
 import { describeValue } from '../../errors/describe-value';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
+import { adopt } from './adopt';
 import { Draft } from './draft';
-import { guardStream, releaseBodies } from './release-body';
+import { guardStream, keepQuiet, releaseBodies } from './release-body';
 import { applyWebResponse, isWebResponse } from './web-response';
 import type { Outlet } from './outlet';
 
@@ -71,7 +72,7 @@ function render(node: unknown, draft: Draft, outlet: Outlet): Pending {
   if (Array.isArray(node)) return renderList(node, 0, draft, outlet);
   if (typeof node === 'string' && node.trim() === '') return undefined;
   if (isWebResponse(node)) return void applyWebResponse(node, draft);
-  if (isThenable(node)) return Promise.resolve(node).then((late) => render(late, draft, outlet));
+  if (isThenable(node)) return adopt(node).then((late) => render(late, draft, outlet));
   if (types.isNativeError(node)) throw node;
   throw invalid(`A response holds ${describeValue(node)} outside <Body data={…} />.`);
 }
@@ -79,7 +80,9 @@ function render(node: unknown, draft: Draft, outlet: Outlet): Pending {
 function renderList(nodes: unknown[], start: number, draft: Draft, outlet: Outlet): Pending {
   for (let index = start; index < nodes.length; index++) {
     const pending = render(nodes[index], draft, outlet);
-    if (pending) return pending.then(() => renderList(nodes, index + 1, draft, outlet));
+    if (!pending) continue;
+    if (start === 0) keepQuiet(nodes.slice(index + 1));
+    return pending.then(() => renderList(nodes, index + 1, draft, outlet));
   }
   return undefined;
 }

@@ -8,6 +8,7 @@ export class Attempt implements Sink {
   readonly outcome: Promise<InterceptedResponse>;
   settled = false;
   body: unknown;
+  vary: unknown;
 
   private resolve!: (response: InterceptedResponse) => void;
   private reject!: (error: unknown) => void;
@@ -29,11 +30,19 @@ export class Attempt implements Sink {
 
   respond(run: Run, draft: Draft): void {
     this.body = draft.body;
-    this.give(run, this.before.collect(draft));
+    let response: InterceptedResponse;
+    try {
+      response = this.before.collect(draft);
+      if (response.status >= 400) throw errorFor(response);
+    } catch (error) {
+      return this.fail(run, error);
+    }
+    this.vary = response.headers.vary;
+    this.give(run, response);
   }
 
   fail(run: Run, error: unknown): void {
-    this.before.restore();
+    this.before.restore(error);
     this.reject(error);
     this.finish(run);
   }

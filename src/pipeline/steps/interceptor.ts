@@ -3,6 +3,7 @@ import { describeValue } from '../../errors/describe-value';
 import type { InterceptedResponse } from '../../errors/http-error';
 import type { Run, Sink, Step } from '../run';
 import { isPlainObject } from '../props';
+import { adopt } from '../outcome/adopt';
 import { Draft } from '../outcome/draft';
 import { guardStream } from '../outcome/release-body';
 import { sendable } from '../outcome/render';
@@ -42,7 +43,7 @@ export class InterceptorStep implements Step {
     let draft: Draft | undefined;
     let result: unknown;
     try {
-      result = await this.layer.call(run, next);
+      result = await adopt(this.layer.call(run, next));
       if (!run.outlet.isAnswered()) draft = this.draftOf(result, run, attempt);
     } catch (error) {
       return sink.fail(run, error);
@@ -84,6 +85,9 @@ export class InterceptorStep implements Step {
     if (result.body instanceof Stream) guardStream(result.body, run.outlet);
     const draft = new Draft();
     draft.setStatus(result.status);
+    // The body still depends on what it did beneath, so a new Vary adds to that. No Vary is a choice.
+    const hasVary = result.headers.vary !== undefined || result.headers.Vary !== undefined;
+    if (hasVary) draft.addHeaders({ vary: attempt?.vary });
     draft.addHeaders(result.headers);
     draft.setBody(result.body);
     return sendable(draft);

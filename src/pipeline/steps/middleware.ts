@@ -4,6 +4,7 @@ import { HttpError } from '../../errors/http-error';
 import { isElement } from '../../jsx/element';
 import type { Run, Sink, Step } from '../run';
 import { isPlainObject } from '../props';
+import { adopt } from '../outcome/adopt';
 import { Draft } from '../outcome/draft';
 import { releaseBodies } from '../outcome/release-body';
 import { isMarkup, renderMarkup, sendable } from '../outcome/render';
@@ -22,7 +23,7 @@ export class MiddlewareStep implements Step {
   run(run: Run, sink: Sink): boolean {
     const result = this.layer.call(run, run.request, run.reply);
     if (run.outlet.isReply(result) || !isThenable(result)) return this.judge(result, run, sink);
-    Promise.resolve(result).then(
+    adopt(result).then(
       (late) => this.judgeLate(late, run, sink),
       (error) => sink.fail(run, error),
     );

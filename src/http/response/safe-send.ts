@@ -1,0 +1,56 @@
+import { types } from 'node:util';
+import type { FastifyInstance, FastifyReply, RouteOptions } from 'fastify';
+import { isThenable } from '../../container/thenable';
+import { adopt } from '../../pipeline/outcome/adopt';
+import { asError } from '../failure/thrown';
+import type { Answer } from './answer';
+import { gatherRawLists } from './headers';
+import { toPayload } from './payload';
+
+type Send = (this: FastifyReply, payload?: unknown) => unknown;
+
+/**
+ * Fastify's `send`, for any body. What goes wrong goes to the error handler, since the caller may
+ * be a timer, where a throw would end the process.
+ */
+export function safeSend(send: Send, answer: Answer, body: unknown): FastifyReply {
+  const { reply } = answer;
+  try {
+    if (typeof body === 'object' && (body instanceof Error || types.isNativeError(body))) {
+      send.call(reply, asError(body));
+    } else if (!answer.isReply(body) && isThenable(body)) {
+      adopt(body)
+        .then(
+          (late) => safeSend(send, answer, late),
+          (error) => send.call(reply, asError(error)),
+        )
+        .catch((err: unknown) => reply.log.error({ err }, 'Sending a response failed'));
+    } else {
+      answer.noteBody();
+      const payload = toPayload(body, reply, answer);
+      gatherRawLists(reply);
+      send.call(reply, payload);
+    }
+  } catch (error) {
+    send.call(reply, asError(error));
+  }
+  return reply;
+}
+
+function passOn(_request: unknown, _reply: unknown, _payload: unknown, done: () => void): void {
+  done();
+}
+
+/**
+ * After a plugin's async hook, Fastify writes the response where nothing catches a bad header or
+ * body, and the process ends. It does catch what a hook throws, so each route gets a last one.
+ */
+export function catchLateSendFailures(root: FastifyInstance): void {
+  root.addHook('onRoute', (route: RouteOptions) => {
+    // Once the other onRoute hooks have added theirs.
+    queueMicrotask(() => {
+      route.preSerialization = [route.preSerialization ?? [], passOn].flat();
+      route.onSend = [route.onSend ?? [], passOn].flat();
+    });
+  });
+}
