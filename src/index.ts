@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import { finishLoading } from './plan/tags/second-copy';
 import './app/fast-ticks';
 
 export { createApp } from './app/create-app';
@@ -44,3 +45,5 @@ export type {
 export type { PublicError } from './plan/public-error';
 export type { RouteConfig } from './plan/plan';
 export type { RouteSchema } from './validation/route-schema';
+
+finishLoading();

@@ -9,6 +9,7 @@ import { buildPlan } from '../plan/build-plan';
 import type { PlanOptions } from '../plan/expand';
 import { isKind } from '../plan/nodes';
 import type { Plan, PlanNode, RouteNode } from '../plan/plan';
+import { secondCopyWarnings } from '../plan/tags/second-copy';
 import type { CompiledSchema } from '../validation/compile';
 
 /** Everything that can be known of an app without calling a provider or a plugin. */
@@ -37,11 +38,20 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...graphFaults.filter(({ code }) => !isPartial || code !== 'TAG_MISSING_PROVIDER'),
   ];
   const schemas = compileSchemas(plan, faults);
-  const warnings = [...plan.warnings, ...plan.nodes.flatMap(corsWarnings)];
+  const warnings = [
+    ...secondCopyWarnings(),
+    ...plan.warnings,
+    ...graph.warnings,
+    ...plan.nodes.flatMap(corsWarnings),
+  ];
   return { plan, graph, schemas, faults, warnings };
 }
 
-const LOSES_PROVIDERS: readonly string[] = ['TAG_INVALID_PROP', 'TAG_COVERS_NOTHING'];
+const LOSES_PROVIDERS: readonly string[] = [
+  'TAG_INVALID_PROP',
+  'TAG_COVERS_NOTHING',
+  'TAG_SECOND_COPY',
+];
 
 function storeFaults(node: PlanNode, graph: Graph): Fault[] {
   if (!isKind(node, 'limiter') || node.declaration.store === undefined) return [];

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Vantage } from '../container/vantage';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { HandlerProps } from '../http/handler-props';
+import { otherCopies, THIS_COPY } from '../jsx/copies';
 import { propsAt } from '../pipeline/props';
 import type { Run } from '../pipeline/run';
 import { stepTag } from '../pipeline/step-tag';
@@ -9,6 +10,14 @@ import { walk } from '../pipeline/walk';
 import type { Tag, WithChildren } from '../plan/tags/tree-tag';
 
 const running = new AsyncLocalStorage<Run>();
+
+function ownProps(): unknown {
+  const run = running.getStore();
+  return run && propsAt(run, run.vantage as Vantage);
+}
+
+// A library's code may call the `currentProps` of its own copy of this package.
+THIS_COPY.currentProps = ownProps;
 
 /** Beneath it, `currentProps()` gives any code the running request's props. */
 export const RequestContext: Tag<WithChildren> = stepTag<object>({
@@ -34,8 +43,12 @@ export function currentProps<Props = HandlerProps>(options: {
   optional: boolean;
 }): Props | undefined;
 export function currentProps(options?: { optional?: boolean }): unknown {
-  const run = running.getStore();
-  if (run) return propsAt(run, run.vantage as Vantage);
+  const props =
+    ownProps() ??
+    otherCopies()
+      .map((copy) => copy.currentProps?.())
+      .find(Boolean);
+  if (props) return props;
   if (options?.optional) return undefined;
   throw new TagliatelleError({
     code: 'TAG_NO_REQUEST_CONTEXT',

@@ -10,6 +10,7 @@ import { makeAsync, obtain } from './instantiate';
 import { Owner } from './owner';
 import type { ProviderScope } from './provider-spec';
 import { describeToken, type Token } from './token';
+import { uncalledHooksOfInstance } from './unheeded';
 import { watchStartUp } from './waiting';
 
 /** Set on a request's child container, so that a registration knows whom it resolves for. */
@@ -125,7 +126,11 @@ export class AppContainer extends Owner {
   override adopt(binding: Binding, value: unknown, dependencies: readonly unknown[]): void {
     super.adopt(binding, value, dependencies);
     // A plugin may ask for a transient or a list in every request, and those must not pile up.
-    if (!this.hasStarted) this.values.add(value);
+    if (this.hasStarted) return;
+    // A factory may hand on another provider's value, which has had its warning.
+    const hooks = this.knows(value) ? [] : uncalledHooksOfInstance(binding.spec, value);
+    for (const warning of hooks) this.warn(binding, warning);
+    this.values.add(value);
   }
 
   contextual(binding: Binding): unknown {

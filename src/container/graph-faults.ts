@@ -2,8 +2,9 @@ import type { Fault } from '../errors/fault';
 import { nearMiss } from '../errors/near-miss';
 import { displayPlace } from '../errors/place';
 import { chainToRequest, visibleTokens, type Binding, type ScopeTable } from './binding';
-import { constructorOwner, type UnknownReason } from './parameters';
+import { slotsOf, type UnknownReason } from './parameters';
 import { REQUEST_PROPS } from './provider-spec';
+import { signatureOf } from './signature';
 import { describeToken, tokenName, type Token } from './token';
 
 export function reservedName({ scope }: Binding, name: string): Fault {
@@ -148,25 +149,35 @@ const UNKNOWN: Record<UnknownReason, [why: string, fix: string]> = {
 };
 
 export function unknownParameter(consumer: Binding, index: number, reason: UnknownReason): Fault {
+  const { label, source } = consumer.spec;
   const [why, fix] = UNKNOWN[reason];
-  return {
+  const fault: Fault = {
     code: 'TAG_UNKNOWN_PARAMETER',
-    summary: `${consumer.spec.label} has no token for ${describeParameter(consumer, index)}.`,
+    summary: `${label} has no token for ${describeParameter(consumer, index)}.`,
     details: [why],
     fix,
     place: consumer.scope.place,
   };
+  const parent = slotsOf(source)[index]?.owner.name;
+  if (source.kind !== 'class' || !parent || parent === source.useClass.name) return fault;
+  const inherits = `${label} takes this parameter from the constructor of its parent, ${parent}.`;
+  if (reason !== 'no-metadata') return { ...fault, details: [inherits, why] };
+  return {
+    ...fault,
+    details: [inherits, why.replace('The class', parent)],
+    fix: `To pass ${parent} nothing, write inject={[]} on the tag. Otherwise list the tokens there, or give ${label} a constructor that calls super(…).`,
+  };
 }
 
-/** The name is read from the source text as a courtesy. Injection never rests on it. */
+/** The warning for a parameter that may be optional for all we know. */
+export function leftUndefined({ summary, details = [], fix }: Fault): string {
+  const optOut = 'If it may be left out, give it a default value, such as `= undefined`.';
+  return [summary, 'It gets undefined.', ...details, fix, optOut].join(' ');
+}
+
 function describeParameter({ spec: { source } }: Binding, index: number): string {
-  let list: string | undefined;
-  if (source.kind === 'class') {
-    list = /\bconstructor\s*\(([\w$\s,]*)/.exec(String(constructorOwner(source.useClass)))?.[1];
-  } else if (source.kind === 'factory') {
-    const text = String(source.useFactory);
-    list = (/^[\w$\s]*\(([\w$\s,]*)/.exec(text) ?? /^(?:async\s+)?([\w$]+)\s*=>/.exec(text))?.[1];
-  }
-  const name = list?.split(',')[index]?.trim();
+  const slot = slotsOf(source)[index];
+  const signature = slot && signatureOf(slot.owner);
+  const name = slot && typeof signature === 'object' && signature.parameters[slot.index]?.name;
   return `parameter ${index + 1}${name ? ` (${name})` : ''}`;
 }

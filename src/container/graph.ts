@@ -1,10 +1,12 @@
 import type { Fault } from '../errors/fault';
+import { displayPlace } from '../errors/place';
 import { createBinding, tableWith, type Binding, type ScopeTable } from './binding';
 import * as report from './graph-faults';
 import { parametersOf, type Parameter } from './parameters';
 import { startsAsynchronously, type ProviderScope } from './provider-spec';
 import { createCollection, createScopeTable } from './scope-table';
 import { describeToken, type Token } from './token';
+import { unheeded } from './unheeded';
 
 /** Supplies a value for a token that nothing provides, or `undefined` to leave it missing. */
 export type Mocker = (token: Token) => unknown;
@@ -13,6 +15,7 @@ export type Mocker = (token: Token) => unknown;
 export class Graph {
   readonly tables = new Map<ProviderScope, ScopeTable>();
   readonly faults: Fault[] = [];
+  readonly warnings: string[] = [];
   private readonly mocks = new Map<Token, Binding | undefined>();
 
   /** `scopes` lists each scope after its parent. */
@@ -55,21 +58,34 @@ export class Graph {
 
   private link(binding: Binding, table: ScopeTable): void {
     if (binding.spec.source.kind === 'collection') return;
+    for (const warning of unheeded(binding.spec)) this.warn(binding, warning);
     binding.dependencies = parametersOf(binding.spec.source).map((parameter, index) => {
       if (parameter.kind === 'token') return this.dependency(binding, table, parameter, index);
       if (parameter.kind === 'unknown') {
-        this.faults.push(report.unknownParameter(binding, index, parameter.reason));
+        this.unmet(binding, parameter, report.unknownParameter(binding, index, parameter.reason));
       }
       return undefined;
     });
   }
 
+  private unmet(consumer: Binding, { tolerated }: { tolerated?: boolean }, fault: Fault): void {
+    if (tolerated) this.warn(consumer, report.leftUndefined(fault));
+    else this.faults.push(fault);
+  }
+
+  /** A class that stands in many places is warned of at the first. */
+  private warn({ scope }: Binding, message: string): void {
+    if (this.warnings.some((warning) => warning.startsWith(message))) return;
+    this.warnings.push(`${message} It is provided at ${displayPlace(scope.place)}.`);
+  }
+
   private dependency(
     consumer: Binding,
     table: ScopeTable,
-    { token, optional, asList }: Parameter & { kind: 'token' },
+    parameter: Parameter & { kind: 'token' },
     index: number,
   ): Binding | undefined {
+    const { token, optional, asList } = parameter;
     let holder = tableWith(table, token);
     // A provider that asks for its own token wraps the one above it.
     if (holder === table && isOwnToken(consumer, token, table)) {
@@ -80,7 +96,7 @@ export class Graph {
     const found = holder?.byToken.get(token) ?? (optional ? undefined : this.mock(token));
     if (!found && !optional) {
       const advice = report.missingToken(token, table, this.tables.values());
-      this.faults.push(report.missingProvider(consumer, index, token, advice));
+      this.unmet(consumer, parameter, report.missingProvider(consumer, index, token, advice));
     }
     if (!asList || found?.spec.source.kind === 'collection') return found;
     const list = createCollection(token, consumer.scope);

@@ -1,60 +1,47 @@
-import 'reflect-metadata';
-import { optionalParameters } from './decorators';
+import { descriptorsOf, isInjectableType, optionalParameters } from './decorators';
+import { parametersByType, recordedTypes, type Descriptor } from './decorators';
 import type { Injection, ProviderSource } from './provider-spec';
-import { isClass, isToken, type Class, type Token } from './token';
+import { constructorSlots, ownSlots, type Slot } from './slots';
+import { isToken, type Token } from './token';
 
 export type UnknownReason =
   'no-metadata' | 'not-a-class' | 'undefined' | 'not-listed' | 'transform';
 
-/** What one argument of a constructor or a factory needs. */
+/**
+ * What one argument of a constructor or a factory needs. A `tolerated` one that cannot be supplied
+ * earns a warning, where any other stops start-up.
+ */
 export type Parameter =
-  | { kind: 'token'; token: Token; optional: boolean; asList?: boolean }
+  | { kind: 'token'; token: Token; optional: boolean; asList?: boolean; tolerated?: boolean }
   /** It has a default value and no token, so it is left out. */
   | { kind: 'default' }
-  | { kind: 'unknown'; reason: UnknownReason };
-
-/** What tsyringe's parameter decorators, and so ours, record. */
-interface Descriptor {
-  token: unknown;
-  multiple?: boolean;
-  isOptional?: boolean;
-  transform?: unknown;
-}
-
-// The compiler writes these for interfaces, unions and primitives.
-const ERASED_TYPES = new Set<unknown>([
-  Object,
-  String,
-  Number,
-  Boolean,
-  Symbol,
-  BigInt,
-  Array,
-  Function,
-  Promise,
-]);
+  | { kind: 'unknown'; reason: UnknownReason; tolerated?: boolean };
 
 export function parametersOf(source: ProviderSource): Parameter[] {
   switch (source.kind) {
     case 'existing':
       return [fromInjection(source.useExisting)];
     case 'factory':
-      return fromList(source.inject, source.useFactory.length);
-    case 'class': {
-      const owner = constructorOwner(source.useClass);
-      return source.inject ? fromList(source.inject, owner.length) : fromMetadata(owner);
-    }
+      return fromList(source.inject, source);
+    case 'class':
+      return source.inject ? fromList(source.inject, source) : slotsOf(source).map(fromMetadata);
     default:
       return [];
   }
 }
 
+export function slotsOf(source: ProviderSource): Slot[] {
+  if (source.kind === 'class') return constructorSlots(source.useClass);
+  return source.kind === 'factory' ? ownSlots(source.useFactory) : [];
+}
+
 /** An empty list is the way to say that a function with optional parameters takes nothing. */
-function fromList(inject: readonly Injection[] | undefined, arity: number): Parameter[] {
+function fromList(inject: readonly Injection[] | undefined, source: ProviderSource): Parameter[] {
   if (inject?.length === 0) return [];
-  const parameters = Array.from(inject ?? [], fromInjection);
-  while (parameters.length < arity) parameters.push({ kind: 'unknown', reason: 'not-listed' });
-  return parameters;
+  const listed = Array.from(inject ?? [], fromInjection);
+  const unlisted = slotsOf(source).slice(listed.length);
+  while (unlisted.at(-1)?.need === 'defaulted') unlisted.pop();
+  return [...listed, ...unlisted.map((slot) => withoutToken(slot, 'not-listed'))];
 }
 
 function fromInjection(injection: Injection): Parameter {
@@ -64,48 +51,29 @@ function fromInjection(injection: Injection): Parameter {
   return { kind: 'token', token, optional };
 }
 
-function ownTypes(target: object): unknown[] | undefined {
-  return Reflect.getOwnMetadata('design:paramtypes', target) as unknown[] | undefined;
+function withoutToken({ need }: Slot, reason: UnknownReason): Parameter {
+  if (need === 'defaulted') return { kind: 'default' };
+  return { kind: 'unknown', reason, tolerated: need === 'expected' };
 }
 
-function ownDescriptors(target: object): Record<number, Descriptor> | undefined {
-  return Reflect.getOwnMetadata('injectionTokens', target) as Record<number, Descriptor>;
-}
+function fromMetadata(slot: Slot): Parameter {
+  const { owner, index, need } = slot;
+  const isOptional = optionalParameters(owner).includes(index);
+  const descriptor = descriptorsOf(owner)[index];
+  if (descriptor) return fromDescriptor(descriptor, isOptional);
 
-/** The class whose constructor runs: a subclass that declares none takes its parent's arguments. */
-export function constructorOwner(useClass: Class): Class {
-  for (let at: unknown = useClass; isClass(at); at = Object.getPrototypeOf(at)) {
-    if (at.length > 0 || ownTypes(at) || ownDescriptors(at)) return at;
-    // For a subclass with fields, compilers may write a constructor that only hands its arguments on.
-    const text = Function.prototype.toString.call(at);
-    if (/\bconstructor\s*\(/.test(text) && !/\bsuper\(\.\.\.\w+\)/.test(text)) return at;
+  const types = recordedTypes(owner);
+  const type = types?.[index];
+  const isAskedFor = parametersByType(owner).includes(index);
+  const followsDefault = index >= owner.length;
+  if (isInjectableType(type)) {
+    const optional = isOptional || need === 'defaulted';
+    return { kind: 'token', token: type, optional, tolerated: followsDefault && !isAskedFor };
   }
-  return useClass;
-}
-
-function fromMetadata(owner: Class): Parameter[] {
-  const types = ownTypes(owner);
-  const descriptors = ownDescriptors(owner) ?? {};
-  const optional = optionalParameters(owner);
-  const decorated = [...Object.keys(descriptors).map(Number), ...optional];
-  const length = Math.max(owner.length, types?.length ?? 0, ...decorated.map((index) => index + 1));
-
-  return Array.from({ length }, (_, index): Parameter => {
-    const descriptor = descriptors[index];
-    if (descriptor) return fromDescriptor(descriptor, optional.includes(index));
-    const type = types?.[index];
-    const hasDefault = index >= owner.length;
-    if (typeof type === 'function' && !ERASED_TYPES.has(type)) {
-      return {
-        kind: 'token',
-        token: type as Class,
-        optional: hasDefault || optional.includes(index),
-      };
-    }
-    if (hasDefault) return { kind: 'default' };
-    if (!types) return { kind: 'unknown', reason: 'no-metadata' };
-    return { kind: 'unknown', reason: type === undefined ? 'undefined' : 'not-a-class' };
-  });
+  let reason: UnknownReason = 'no-metadata';
+  if (types) reason = type === undefined ? 'undefined' : 'not-a-class';
+  if (isAskedFor) return { kind: 'unknown', reason };
+  return isOptional && followsDefault ? { kind: 'default' } : withoutToken(slot, reason);
 }
 
 function fromDescriptor(descriptor: Descriptor, optional: boolean): Parameter {

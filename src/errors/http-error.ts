@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import { shareAcrossCopies } from './brand';
 
 /** A response that has not been sent yet, as an interceptor sees it. Header names are lower case. */
 export interface InterceptedResponse {
@@ -27,3 +28,5 @@ export class HttpError extends Error {
     this.details = details;
   }
 }
+
+shareAcrossCopies(HttpError, 'HttpError');

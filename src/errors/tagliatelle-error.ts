@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from './brand';
 import type { ErrorCode } from './codes';
 import { reportOf, type Fault, type FaultReport } from './fault';
 
@@ -37,6 +38,8 @@ export class TagliatelleError extends Error {
     sources.set(this, faults);
   }
 }
+
+shareAcrossCopies(TagliatelleError, 'TagliatelleError');
 
 /** The faults behind something thrown: its own if it is ours, else `fallback` with it as the cause. */
 export function faultsOf(thrown: unknown, fallback: Fault): Fault[] {

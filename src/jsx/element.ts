@@ -4,7 +4,7 @@ import { captureOrigin, type Origin } from './origin';
 const ELEMENT = Symbol.for('tagliatelle.element');
 
 /** Marks a tag whose elements remember their file and line. Responses are too hot for that. */
-export const TRACED = Symbol('traced');
+export const TRACED = Symbol.for('tagliatelle.traced');
 
 export type Component = (props: never) => unknown;
 

@@ -1,3 +1,4 @@
+import { isFromOlderCopy, isFromOtherCopy, ownTagFor, secondCopy } from './tags/second-copy';
 import { RESPONSE_TAG, TREE_TAG, type TagDefinition } from './tags/tree-tag';
 import { isThenable } from '../container/thenable';
 import type { Fault } from '../errors/fault';
@@ -121,6 +122,12 @@ export class TreeExpansion implements Expansion {
       return this.fail([faults.foreignTag(found, parent)]);
     }
     if (TREE_TAG in type) return this.expandTag(type[TREE_TAG] as TagDefinition, found, parent);
+    if (isFromOtherCopy(type) || isFromOlderCopy(type)) {
+      const own = ownTagFor(type);
+      if (own) return this.expandElement({ ...found, type: own }, parent);
+      const place = { label: type.name, origin: found.origin, parent };
+      return this.fail([{ ...secondCopy(type), place }]);
+    }
     if (SLOT in type) {
       await (type as Slot)[SLOT](parent);
       return 'content';

@@ -7,7 +7,7 @@ import { Mistake } from '../mistake';
 
 /**
  * Passes the command to the copy of the framework that the app imports, unless that is this one.
- * One copy does not recognise the tags of another.
+ * One copy cannot run the plugins and integrations of another.
  */
 export function handOver(appFile: string): boolean {
   const load = createRequire(appFile);

@@ -1,5 +1,6 @@
 import type { Draft } from './draft';
 import { element, type TagliatelleElement } from '../../jsx/element';
+import { makerOf } from '../../plan/tags/second-copy';
 import { RESPONSE_TAG, type Tag } from '../../plan/tags/tree-tag';
 import type { Outlet } from './outlet';
 
@@ -15,5 +16,5 @@ export function responseTag<Props extends object>(
   const tag = {
     [name]: (props: object = {}): TagliatelleElement => element(tag, { ...props }, undefined),
   }[name] as Tag<Props>;
-  return Object.assign(tag, { [RESPONSE_TAG]: apply });
+  return Object.assign(tag, makerOf(tag), { [RESPONSE_TAG]: apply });
 }

@@ -1,6 +1,7 @@
 import { element, originFor, TRACED, type TagliatelleElement } from '../../jsx/element';
 import type { TagliatelleNode } from '../../jsx/element';
 import type { Declaration } from '../plan';
+import { makerOf } from './second-copy';
 
 export const TREE_TAG = Symbol('tree tag');
 
@@ -31,5 +32,8 @@ export function treeTag<Signature extends Tag<never>>(definition: TagDefinition)
   const tag = (props: RawProps = {}): TagliatelleElement =>
     element(tag, props, originFor(tag, tag));
   Object.defineProperty(tag, 'name', { value: definition.name });
-  return Object.assign(tag, { [TREE_TAG]: definition, [TRACED]: true }) as unknown as Signature;
+  return Object.assign(tag, makerOf(tag), {
+    [TREE_TAG]: definition,
+    [TRACED]: true,
+  }) as unknown as Signature;
 }
