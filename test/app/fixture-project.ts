@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { RunningCommand } from '../support/commands';
-import { INSTALL_TIMEOUT, packedTarball, Project } from '../support/packed';
-import { checkout } from '../support/tarball';
+import { INSTALL_TIMEOUT, Project } from '../support/packed';
+import { checkout, unpackInto } from '../support/tarball';
 
 /**
  * Runs the scripts of a folder as real processes. They lie inside the unpacked package, which
@@ -14,7 +14,7 @@ export function useFixtures(folder: string) {
 
   beforeAll(async () => {
     project = new Project();
-    await project.run('tar', ['-xzf', await packedTarball(), '--strip-components=1']);
+    await unpackInto(project.dir);
     fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(project.dir, 'node_modules'));
     fs.cpSync(folder, project.dir, { recursive: true });
   }, INSTALL_TIMEOUT);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { run } from '../support/commands';
-import { checkout, temporaryFolder } from '../support/tarball';
+import { checkout, temporaryFolder } from '../support/folders';
 
 /** Who imports what, and the rule that has to object. */
 const IMPORTS: [from: string, to: string, rule?: string][] = [

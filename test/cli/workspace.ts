@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { extract } from 'tar';
-import { INSTALL_TIMEOUT, packedTarball, Project, type Files } from '../support/packed';
-import { checkout } from '../support/tarball';
+import { INSTALL_TIMEOUT, Project, type Files } from '../support/packed';
+import { checkout, unpackInto } from '../support/tarball';
 
 const { compilerOptions } = JSON.parse(
   fs.readFileSync(path.join(checkout, 'examples/quickstart/tsconfig.json'), 'utf8'),
@@ -10,8 +9,7 @@ const { compilerOptions } = JSON.parse(
 
 /** Unpacks our tarball into `dir`. It borrows the checkout's dependencies, which saves an install. */
 export async function unpackFramework(dir: string): Promise<string> {
-  fs.mkdirSync(dir, { recursive: true });
-  await extract({ file: await packedTarball(), cwd: dir, strip: 1 });
+  await unpackInto(dir);
   fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(dir, 'node_modules'), 'junction');
   return path.join(dir, 'dist/cli/main.js');
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import ts from 'typescript';
-import { checkout } from '../support/tarball';
+import { checkout } from '../support/folders';
 import type { Example } from './pages';
 
 const { config } = ts.readConfigFile(path.join(checkout, 'tsconfig.json'), ts.sys.readFile);

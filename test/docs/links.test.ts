@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { checkout } from '../support/tarball';
+import { checkout } from '../support/folders';
 import { pageNames, parsePage, readPage } from './pages';
 
 function brokenLinks(page: string, links: string[]): string[] {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import MarkdownIt from 'markdown-it';
-import { checkout } from '../support/tarball';
+import { checkout } from '../support/folders';
 
 export interface Example {
   language: 'ts' | 'tsx';

@@ -12,7 +12,7 @@ import {
 } from 'tagliatelle';
 import { portOf, rawClient } from '../app/raw-client';
 import { listen, logSink, startTree, startupError, until } from '../support/apps';
-import { temporaryFolder } from '../support/tarball';
+import { temporaryFolder } from '../support/folders';
 
 function speak({ log }: HandlerProps) {
   log.debug('debug');

@@ -47,15 +47,14 @@ const JEST_MODES = [
 
 let installed: Project;
 
-beforeAll(async () => {
-  const compilers = COMPILERS.map((version) => `typescript-${version}@npm:typescript@${version}`);
-  installed = await createProject({
-    packages: [...compilers, '@types/node'],
-    tools: ['jest', 'ts-jest', 'typescript'],
+function useProject(packages: string[]): void {
+  const compilers = COMPILERS.map((version) => `typescript-${version}`);
+  const tools = [...compilers, '@types/node', 'jest', 'ts-jest', 'typescript'];
+  beforeAll(async () => {
+    installed = await createProject({ packages, tools });
   });
-});
-
-afterAll(() => installed?.remove());
+  afterAll(() => installed?.remove());
+}
 
 /** Checks the sample app and the entries' declarations, which `skipLibCheck` would pass over. */
 async function typeErrors(version: string, type: ModuleType, entries: { name: string }[]) {
@@ -79,6 +78,8 @@ async function typeErrors(version: string, type: ModuleType, entries: { name: st
 }
 
 describe('without the optional peers', () => {
+  useProject([]);
+
   it('installs none of them', () => {
     const present = (peer: string) => fs.existsSync(path.join(installed.dir, 'node_modules', peer));
     expect(peers).toContain('@fastify/static');
@@ -97,7 +98,7 @@ describe('without the optional peers', () => {
 
     expect(stdout).toMatch(/^TAG_MISSING_PEER /);
     for (const { needs } of INTEGRATIONS) expect(stdout).toContain(`npm install ${needs}\n`);
-    expect(INTEGRATIONS.flatMap(({ needs }) => needs.split(' ')).sort()).toEqual(peers.sort());
+    expect(INTEGRATIONS.flatMap(({ needs }) => needs.split(' ')).sort()).toEqual(peers.toSorted());
   });
 
   it.each(COMPILERS)('has core types that check under TypeScript %s', async (version) => {
@@ -106,7 +107,7 @@ describe('without the optional peers', () => {
 });
 
 describe('with the optional peers', () => {
-  beforeAll(() => installed.install([...peers, '@types/ws', 'ejs']));
+  useProject([...peers, '@types/node', '@types/ws', 'ejs']);
 
   it.each(COMPILERS)(
     'has types for every entry that check under TypeScript %s',

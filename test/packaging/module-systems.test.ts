@@ -7,8 +7,7 @@ let installed: Project;
 
 beforeAll(async () => {
   installed = await createProject({
-    packages: ['tsx@4'],
-    tools: ['typescript', '@types/node', 'ts-node'],
+    tools: ['typescript', '@types/node', 'ts-node', 'tsx'],
   });
 });
 

@@ -48,9 +48,8 @@ describe.each([
   let installed: Project;
 
   beforeAll(async () => {
-    const tools = ['typescript', '@types/node', 'jest', 'ts-jest'];
-    // vitest 5 needs Node 22.
-    installed = await createProject({ packages: ['vitest@4'], tools, installedFirst });
+    const tools = ['typescript', '@types/node', 'jest', 'ts-jest', 'vitest'];
+    installed = await createProject({ tools, installedFirst });
   });
 
   afterAll(() => installed?.remove());

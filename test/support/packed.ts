@@ -1,7 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, run, start, type CommandOptions } from './commands';
-import { checkout, packedTarball, temporaryFolder } from './tarball';
+import { temporaryFolder } from './folders';
+import { installPacked, linkTool, npmInstall } from './installs';
+import { packedTarball } from './tarball';
 
 export { freePort } from './commands';
 export { packedTarball };
@@ -14,38 +16,19 @@ export type Files = Record<string, string | object>;
 
 export interface ProjectOptions {
   files?: Files;
-  /** Installed with ours. A bare name takes its version from our own package.json. */
+  /** Installed with ours, once for each list. A bare name takes its version from our package.json. */
   packages?: string[];
-  /** Our own dev tools, such as `jest`, linked from the checkout. Far quicker than installing. */
+  /** Tools such as `jest` or `vitest`. They are linked, which is far quicker than installing. */
   tools?: string[];
   /** Installed in a step of their own, as by a user whose project already had them. */
   installedFirst?: string[];
-  /** Where our package comes from. The packed tarball by default. */
+  /** Where npm takes our package from, in place of the packed tarball. Such an install is not kept. */
   source?: string;
-}
-
-function withOurVersion(name: string): string {
-  const manifest = JSON.parse(fs.readFileSync(path.join(checkout, 'package.json'), 'utf8'));
-  const version = manifest.dependencies[name] ?? manifest.devDependencies[name];
-  return version ? `${name}@${version}` : name;
-}
-
-/** Where a tool and its commands go in a node_modules folder. */
-function entriesOf(tool: string): string[] {
-  const manifest = path.join(checkout, 'node_modules', tool, 'package.json');
-  const { bin = {} } = JSON.parse(fs.readFileSync(manifest, 'utf8'));
-  const commands = typeof bin === 'string' ? [path.basename(tool)] : Object.keys(bin);
-  return [tool, ...commands.map((command) => path.join('.bin', command))];
 }
 
 /** A user's project in a folder outside the checkout. Commands find its own installed tools. */
 export class Project {
-  private readonly links: string[] = [];
-
-  constructor(
-    readonly dir: string = temporaryFolder(),
-    private readonly tools: string[] = [],
-  ) {}
+  constructor(readonly dir: string = temporaryFolder()) {}
 
   write(files: Files): this {
     for (const [name, content] of Object.entries(files)) {
@@ -62,22 +45,6 @@ export class Project {
     fs.mkdirSync(dir, { recursive: true });
     fs.symlinkSync(path.join(this.dir, 'node_modules'), path.join(dir, 'node_modules'), 'junction');
     return new Project(dir).write(files);
-  }
-
-  async install(packages: string[]): Promise<void> {
-    const flags = ['--prefer-offline', '--no-audit', '--no-fund'];
-    const entries = this.tools.flatMap(entriesOf).map((entry) => path.join('node_modules', entry));
-    // npm never sees the links, so it cannot follow one and change the checkout.
-    for (const link of this.links.splice(0)) fs.unlinkSync(link);
-    await this.run('npm', ['install', ...flags, ...packages.map(withOurVersion)]);
-    for (const entry of entries) {
-      const link = path.join(this.dir, entry);
-      // A dependency may have brought the tool along.
-      if (fs.existsSync(link)) continue;
-      fs.mkdirSync(path.dirname(link), { recursive: true });
-      fs.symlinkSync(path.join(checkout, entry), link, 'junction');
-      this.links.push(link);
-    }
   }
 
   /** Rejects with the command's output unless it succeeds. */
@@ -100,16 +67,17 @@ export class Project {
   }
 }
 
-/** Makes a project with our package installed. That is slow, so share one among a file's tests. */
+/** Makes a project with our package installed. That takes a second, so share one among a file's tests. */
 export async function createProject(options: ProjectOptions = {}): Promise<Project> {
-  const { files, packages = [], tools, installedFirst, source = await packedTarball() } = options;
-  const project = new Project(temporaryFolder(), tools).write({
+  const { files, packages = [], tools = [], installedFirst = [], source } = options;
+  const project = new Project().write({
     'package.json': { name: 'consumer', private: true },
     ...files,
   });
   try {
-    if (installedFirst) await project.install(installedFirst);
-    await project.install([source, ...packages]);
+    if (source) await npmInstall(project.dir, [...installedFirst, source, ...packages]);
+    else await installPacked(project.dir, packages, installedFirst);
+    for (const tool of tools) await linkTool(project.dir, tool);
     return project;
   } catch (error) {
     await project.remove();

@@ -1,23 +1,17 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
-import { lock } from 'proper-lockfile';
+import { extract } from 'tar';
+import { cached } from './cache';
 import { run } from './commands';
+import { checkout, temporaryFolder } from './folders';
 
-export const checkout = path.resolve(__dirname, '../..');
-
-const cache = path.join(checkout, 'node_modules/.cache/packed');
-
-/** A new, empty folder outside the checkout. */
-export function temporaryFolder(): string {
-  return fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'tagliatelle-')));
-}
+export { checkout, temporaryFolder };
 
 /** What a commit of the working tree would hold, less the folders that no package can need. */
 async function sourceFiles(): Promise<string[]> {
   const list = ['ls-files', '-z', '--cached', '--others', '--exclude-standard', '--deduplicate'];
-  const { stdout } = await run('git', [...list, ':!test', ':!bench'], { cwd: checkout });
+  const unneeded = [':!test', ':!bench', ':!docs', ':!api'];
+  const { stdout } = await run('git', [...list, ...unneeded], { cwd: checkout });
   const files = stdout.split('\0').filter(Boolean);
   return files.filter((file) => fs.existsSync(path.join(checkout, file))).sort();
 }
@@ -36,23 +30,13 @@ export async function copySources(): Promise<string> {
   return copy;
 }
 
-async function hashSources(): Promise<string> {
-  const hash = createHash('sha256');
-  for (const file of await sourceFiles()) {
-    hash.update(`\0${file}\0`).update(fs.readFileSync(path.join(checkout, file)));
-  }
-  return hash.digest('hex').slice(0, 16);
-}
-
 async function pack(tarball: string): Promise<void> {
   const cwd = await copySources();
   try {
     fs.symlinkSync(path.join(checkout, 'node_modules'), path.join(cwd, 'node_modules'), 'junction');
     const { stdout } = await run('npm', ['pack', '--loglevel=error'], { cwd });
     const name = stdout.trim().split('\n').at(-1) ?? '';
-    // The tarball appears in one step, so an interrupted run never caches half of one.
-    fs.copyFileSync(path.join(cwd, name), `${tarball}.part`);
-    fs.renameSync(`${tarball}.part`, tarball);
+    fs.copyFileSync(path.join(cwd, name), tarball);
   } finally {
     fs.rmSync(cwd, { recursive: true, force: true });
   }
@@ -60,17 +44,12 @@ async function pack(tarball: string): Promise<void> {
 
 /** The path of the working tree's `npm pack`. It is made once, however many workers ask. */
 export async function packedTarball(): Promise<string> {
-  const tarball = path.join(cache, `${await hashSources()}.tgz`);
-  fs.mkdirSync(cache, { recursive: true });
-  const release = await lock(tarball, {
-    realpath: false,
-    stale: 60_000,
-    retries: { retries: 1200, minTimeout: 250, maxTimeout: 250 },
-  });
-  try {
-    if (!fs.existsSync(tarball)) await pack(tarball);
-  } finally {
-    await release();
-  }
-  return tarball;
+  const read = (file: string) => [file, fs.readFileSync(path.join(checkout, file))];
+  return cached('tagliatelle.tgz', (await sourceFiles()).flatMap(read), pack);
+}
+
+/** Writes the package's files into `dir`, without its dependencies. */
+export async function unpackInto(dir: string): Promise<void> {
+  fs.mkdirSync(dir, { recursive: true });
+  await extract({ file: await packedTarball(), cwd: dir, strip: 1 });
 }

@@ -1,9 +1,10 @@
-import { cpSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
+import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { run, start } from '../../../test/support/commands.js';
 import { describeWithRedis, startRedis } from '../../../test/support/redis.js';
+import { unpackInto } from '../../../test/support/tarball.js';
 import { Client } from './support/client.js';
 import { atEnd, emptySqlite, onEachDatabase } from './support/databases.js';
 
@@ -14,16 +15,11 @@ let cwd: string;
 // What `npm run conduit` builds, in a folder of its own: other tests rebuild the real dist.
 beforeAll(async () => {
   cwd = mkdtempSync(path.join(tmpdir(), 'conduit-build-'));
-  cpSync(path.join(root, 'package.json'), path.join(cwd, 'package.json'));
+  await unpackInto(cwd);
   symlinkSync(path.join(root, 'node_modules'), path.join(cwd, 'node_modules'), 'junction');
   const tsc = [require.resolve('typescript/bin/tsc'), '--noCheck', '--declaration', 'false'];
-  for (const [project, out] of [
-    ['tsconfig.build.json', 'dist'],
-    ['examples/conduit', 'conduit'],
-  ]) {
-    const args = [...tsc, '-p', project, '--outDir', path.join(cwd, out)];
-    await run(process.execPath, args, { cwd: root });
-  }
+  const args = [...tsc, '-p', 'examples/conduit', '--outDir', path.join(cwd, 'conduit')];
+  await run(process.execPath, args, { cwd: root });
 }, SLOW);
 
 afterAll(() => rmSync(cwd, { recursive: true }));

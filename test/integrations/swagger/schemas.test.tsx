@@ -36,11 +36,13 @@ class User {
   @rules.IsOptional() @Exclude() isAdmin?: boolean;
 }
 
-test('the validator refuses a broken document and a dangling reference', () => {
+test('the validator refuses a broken document and a dangling reference', async () => {
   const valid = { openapi: '3.1.0', info: { title: 'a', version: '1' }, paths: {} };
-  expect(validate(valid).valid).toBe(true);
-  expect(validate({ ...valid, paths: { a: 1 } }).valid).toBe(false);
-  expect(validate({ ...valid, components: { schemas: { A: ref('B') } } }).valid).toBe(false);
+  expect((await validate(valid)).valid).toBe(true);
+  expect((await validate({ ...valid, paths: { a: 1 } })).valid).toBe(false);
+  expect((await validate({ ...valid, components: { schemas: { A: ref('B') } } })).valid).toBe(
+    false,
+  );
 });
 
 describe('a class', () => {
