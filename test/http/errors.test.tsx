@@ -26,10 +26,14 @@ it.each([
     401,
     { error: 'Unauthorized' },
   ],
-])('answers %s without logging', async (_what, thrown, status, body) => {
+])('answers %s, and logs no failure', async (_what, thrown, status, body) => {
   const app = await startApp(throwing(thrown));
   const response = await app.inject('/');
-  expect([response.statusCode, response.json(), app.logs]).toEqual([status, body, []]);
+  expect([response.statusCode, response.json()]).toEqual([status, body]);
+  // What the client is not told goes to the log.
+  expect(app.logs.map(({ level }) => level)).toEqual(
+    body.error === (thrown as Error).message ? [] : [40],
+  );
   expect(response.headers['x-up']).toBeUndefined();
 });
 

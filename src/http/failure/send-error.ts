@@ -7,6 +7,7 @@ import { isMarkup, toDraft } from '../../pipeline/outcome/render';
 import { adopt } from '../../pipeline/outcome/adopt';
 import { dropHeaders, isStale } from '../response/headers';
 import { sendDraft } from '../response/send';
+import { logRefusal } from './log-refusal';
 import { toPublicError, withOurValidationShape } from './public-error';
 import { asError, asThrown } from './thrown';
 
@@ -44,6 +45,7 @@ async function askOnError(
     // An error never turns into a success by leaving its status out.
     draft.status ??= usual.status;
     if (draft.status >= 500) logFailure(reply, error);
+    else if (usual.status < 500) logRefusal(reply, error);
     if (usual.headers && draft.status === usual.status) reply.headers(usual.headers);
     const pending = sendDraft(draft, reply);
     if (pending !== reply && isThenable(pending)) await pending;
@@ -63,6 +65,7 @@ function sendPublic(
   error: unknown,
 ): void {
   if (status >= 500) logFailure(reply, error);
+  else logRefusal(reply, error);
   try {
     // As text, so that a route's response schema cannot reshape it.
     const text = JSON.stringify({ error: message, details });
