@@ -36,6 +36,7 @@ export { HttpError, type InterceptedResponse } from './errors/http-error';
 export { TagliatelleError } from './errors/tagliatelle-error';
 
 export type {
+  ExactPropsOf,
   Handler,
   HandlerProps,
   MiddlewareFunction,

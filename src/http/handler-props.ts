@@ -58,7 +58,10 @@ export type InterceptorFunction<Props = HandlerProps> = (props: Props, next: Nex
 
 type AddedBy<Result> = Exclude<Awaited<Result>, Verdict<never> | null | undefined>;
 
-/** The props that a middleware function or class adds: `PropsOf<typeof requireAuth>`. */
+/**
+ * The props that a middleware function or class adds when it adds any: `PropsOf<typeof requireAuth>`.
+ * For one that may also continue by returning nothing, use `ExactPropsOf`.
+ */
 export type PropsOf<Layer> = Layer extends (...args: never[]) => infer Result
   ? [AddedBy<Result>] extends [never]
     ? unknown
@@ -67,4 +70,15 @@ export type PropsOf<Layer> = Layer extends (...args: never[]) => infer Result
     ? PropsOf<Instance>
     : Layer extends { use: infer Method }
       ? PropsOf<Method>
+      : never;
+
+/** `PropsOf`, with every prop optional if the middleware may continue by returning nothing. */
+export type ExactPropsOf<Layer> = Layer extends (...args: never[]) => infer Result
+  ? undefined extends Awaited<Result>
+    ? Partial<PropsOf<Layer>>
+    : PropsOf<Layer>
+  : Layer extends abstract new (...args: never[]) => infer Instance
+    ? ExactPropsOf<Instance>
+    : Layer extends { use: infer Method }
+      ? ExactPropsOf<Method>
       : never;

@@ -1,6 +1,7 @@
 import { faultsOf } from '../errors/tagliatelle-error';
 import { arrange } from './arrange';
 import { TreeExpansion, type PlanOptions } from './expand';
+import { withoutRestatedRoutes } from './folders/well-known';
 import { descend, isKind } from './nodes';
 import type { Plan, PlanNode } from './plan';
 import { routeFaults } from './route-checks';
@@ -16,8 +17,9 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
   const { root, server, faults, warnings } = expansion;
 
   const top = arrange(root, faults);
-  const nodes = descend(root);
-  nodes.forEach(position);
+  const all = descend(root);
+  all.forEach(position);
+  const nodes = withoutRestatedRoutes(all, warnings);
   applySchemaDefaults(nodes);
   const plan: Plan = {
     server,

@@ -39,6 +39,7 @@ export class TreeExpansion implements Expansion {
   readonly warnings: string[] = [];
   root: PlanNode;
   server: ServerOptions;
+  private readonly warnedOf = new Set<string>();
   private hasServer = false;
   private nesting = 0;
   private runaway = false;
@@ -81,8 +82,9 @@ export class TreeExpansion implements Expansion {
     this.faults.push(fault);
   }
 
-  warn(message: string): void {
-    this.warnings.push(message);
+  warn(message: string, file: string): void {
+    if (!this.warnedOf.has(file)) this.warnings.push(message);
+    this.warnedOf.add(file);
   }
 
   async expand(content: unknown, parent: PlanNode): Promise<Seen> {

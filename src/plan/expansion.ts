@@ -15,7 +15,8 @@ export interface Expansion {
   /** Expands JSX beneath `parent`. */
   expand(content: unknown, parent: PlanNode): Promise<unknown>;
   report(fault: Fault): void;
-  warn(message: string): void;
+  /** Warns once of `file`, however many tags come across it. */
+  warn(message: string, file: string): void;
 }
 
 export const SLOT = Symbol('slot');

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import {
   createApp,
   createPlugin,
+  Get,
   Group,
   h,
   Middleware,
@@ -193,6 +194,90 @@ describe('a _config', () => {
     expect(app.logs).toMatchObject([
       { level: 40, msg: expect.stringContaining('_config.js does not apply') },
     ]);
+  });
+});
+
+describe('.well-known', () => {
+  const files = echoing('.well-known/security.txt.js');
+  const url = '/.well-known/security.txt';
+
+  it('is routed, beneath the configs above it', async () => {
+    const app = await serve({ ...files, '_config.js': marking('root') });
+    expect((await app.inject(url)).json()).toMatchObject({ trail: ['root'] });
+  });
+
+  it('yields to a tag that mounts it, and keeps that one guarded', async () => {
+    const dir = folderWith(files);
+    const app = await startApp([
+      <Routes dir={dir} prefix="/api" />,
+      <Middleware use={deny}>
+        <Routes dir={path.join(dir, '.well-known')} prefix="/.well-known" />
+      </Middleware>,
+    ]);
+    const answers = [await app.inject(url), await app.inject(`/api${url}`)];
+    expect(answers.map(({ statusCode }) => statusCode)).toEqual([403, 404]);
+    expect(app.logs).toEqual([]);
+  });
+
+  it('yields to an inline route of the same URL, with a warning', async () => {
+    const app = await startApp([
+      <Routes dir={folderWith(files)} />,
+      <Get path={url} handler={() => 'inline'} />,
+    ]);
+    expect((await app.inject(url)).body).toBe('inline');
+    expect(app.logs).toMatchObject([{ msg: expect.stringContaining('is not served') }]);
+  });
+});
+
+describe('a guard that would never run', () => {
+  it('is warned of once, however many tags come across it', async () => {
+    const files = echoing('a/x.js', 'b/x.js', 'a/_guard.js');
+    const dir = folderWith({ '_config.js': denying, ...files });
+    const app = await startApp(
+      ['a', 'b', 'a'].map((name, at) => <Routes dir={path.join(dir, name)} prefix={`/${at}`} />),
+    );
+    expect(app.logs).toHaveLength(2);
+  });
+
+  it.each([
+    '_middleware.ts',
+    'admin/_middlewares.js',
+    '_midleware.js',
+    '_guard.tsx',
+    '_auth.guard.js',
+    '_requireAuth.js',
+    '_layout.js',
+    '_hooks.js',
+    '.middleware.js',
+    '_config.admin.js',
+    '_confg/index.js',
+    '_Config/index.js',
+    '_config/main.js',
+    '_middleware/index.js',
+  ])('%s is told what to write', async (name) => {
+    const { logs } = await serve({ ...echoing('a.js'), [name]: denying });
+    expect(logs).toMatchObject([{ msg: expect.stringMatching(/_config\.tsx, write: export/) }]);
+    expect(logs[0].msg).toContain(name.replace(/\/(index|main)\.js/, ''));
+  });
+
+  it('is not seen in helpers, data or tests', async () => {
+    const quiet = ['_lib.js', '_path.js', '_author.js', '_config.json', '_guard.test.js'];
+    const { logs } = await serve({
+      ...Object.fromEntries([...quiet, '.jest.config.js', '_auth/key.pem'].map((at) => [at, ''])),
+      '_middleware.js': '',
+      '_guards/admin.js': '',
+      'a/b.js': `require('../_middleware.js'); require('../_guards/admin'); ${echo('b')}`,
+    });
+    expect(logs).toEqual([]);
+  });
+
+  it('is not excused by an import of its namesake', async () => {
+    const { logs } = await serve({
+      '_guard.js': '',
+      'admin/_guard.js': '',
+      'a.js': `require('./_guard'); ${echo('a')}`,
+    });
+    expect(logs).toMatchObject([{ msg: expect.stringContaining('admin/_guard.js') }]);
   });
 });
 

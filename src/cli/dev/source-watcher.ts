@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { WELL_KNOWN } from '../../plan/folders/file-names';
 
 const SOURCE = /\.[cm]?[jt]sx?$/;
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json', '.env', '.env.local'];
@@ -88,7 +89,8 @@ function sourcesIn(folder: string, visited = new Set<string>()): string[] {
     if (visited.has(real)) return [];
     visited.add(real);
     return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-      if (entry.name.startsWith('.') || entry.name === 'node_modules') return [];
+      const isHidden = entry.name.startsWith('.') && entry.name !== WELL_KNOWN;
+      if (isHidden || entry.name === 'node_modules') return [];
       const file = path.join(folder, entry.name);
       if ((entry.isSymbolicLink() ? statsOf(file) : entry)?.isDirectory())
         return sourcesIn(file, visited);

@@ -9,8 +9,16 @@ export type FileRole =
   | { role: 'misnamed-config' }
   | { role: 'route'; stem: string };
 
+/** The one dot-folder that is part of URLs (RFC 8615). */
+export const WELL_KNOWN = '.well-known';
+
+/** Whether a file holds code of the app, as opposed to data, a test or declarations. */
+export function isScript(fileName: string): boolean {
+  return SCRIPT.test(fileName) && !NEVER_A_ROUTE.test(fileName);
+}
+
 export function roleOf(fileName: string): FileRole {
-  if (!SCRIPT.test(fileName) || NEVER_A_ROUTE.test(fileName) || fileName.startsWith('.')) {
+  if (!isScript(fileName) || fileName.startsWith('.')) {
     return { role: 'ignored' };
   }
   const stem = fileName.replace(SCRIPT, '');
@@ -20,6 +28,7 @@ export function roleOf(fileName: string): FileRole {
 }
 
 export function isIgnoredFolder(name: string): boolean {
+  if (name === WELL_KNOWN) return false;
   return name.startsWith('_') || name.startsWith('.') || name === 'node_modules';
 }
 

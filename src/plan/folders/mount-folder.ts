@@ -2,7 +2,7 @@ import path from 'node:path';
 import { declareLayer } from '../tags/layer-declaration';
 import { describeValue } from '../../errors/describe-value';
 import type { Fault } from '../../errors/fault';
-import { displayFile } from '../../errors/place';
+import { displayFile, locationOf } from '../../errors/place';
 import { faultsOf } from '../../errors/tagliatelle-error';
 import { element, type Component } from '../../jsx/element';
 import { SLOT, type Expansion, type Slot } from '../expansion';
@@ -11,7 +11,8 @@ import { loadModule, type ModuleExports } from './load-module';
 import { ancestorsOf, isKind } from '../nodes';
 import { METHODS, type PlanNode, type RouteDeclaration } from '../plan';
 import { configExportMistakes, exportMistakes } from './route-exports';
-import { configIn, scanFolder, type RouteFile, type RouteFolder } from './scan-folder';
+import { configIn, scanFolder, skippedIn, type RouteFile, type RouteFolder } from './scan-folder';
+import { looksLikeGuard, unimported, unreadGuard } from './unread-guards';
 import { joinUrl } from '../url';
 
 /** Expands a `Routes` tag into a node for each `_config`, middleware and handler in its folder. */
@@ -33,6 +34,7 @@ export async function mountFolder(
   const { folder: mounted } = node;
   if (ancestorsOf(node).some((above) => above.folder === mounted)) return report(mountsItself(dir));
   warnOfConfigAbove(node, mounted, expansion);
+  warnOfUnreadGuards(node, folder, expansion);
   await new FolderMount(mounted, expansion).folder(folder, '', node);
 }
 
@@ -59,9 +61,19 @@ function warnOfConfigAbove(node: PlanNode, dir: string, expansion: Expansion): v
     isKind(above, 'config') && above.declaration.file === config;
   if (config === undefined || ancestorsOf(node).some(applies)) return;
   expansion.warn(
-    `${displayFile(config)} does not apply to ${node.label}, because it is above the mounted folder. ` +
+    `${displayFile(config)} does not apply to ${node.label} or any folder mounted beside it, because it is above them. ` +
       'Move it into the folder, or mount its own folder instead.',
+    config,
   );
+}
+
+function warnOfUnreadGuards(node: PlanNode, folder: RouteFolder, expansion: Expansion): void {
+  const suspects = skippedIn(folder).filter((entry) => looksLikeGuard(path.basename(entry)));
+  if (suspects.length === 0) return;
+  const treeFiles = [node, ...ancestorsOf(node)].flatMap((at) => locationOf(at)?.file ?? []);
+  for (const entry of unimported(suspects, folder.dir, [...new Set(treeFiles)])) {
+    expansion.warn(unreadGuard(entry), entry);
+  }
 }
 
 class FolderMount {

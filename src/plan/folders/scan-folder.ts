@@ -16,12 +16,21 @@ export interface RouteFolder {
   config: string | undefined;
   files: RouteFile[];
   folders: RouteFolder[];
+  /** The files and folders in it that are left out for the start of their names. */
+  skipped: string[];
 }
 
 /** Lists the route files and configs under `dir`, and imports none of them. */
 export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFolder {
   const scan = (at: string, segment: string, above: string[]): RouteFolder => {
-    const folder: RouteFolder = { dir: at, segment, config: undefined, files: [], folders: [] };
+    const folder: RouteFolder = {
+      dir: at,
+      segment,
+      config: undefined,
+      files: [],
+      folders: [],
+      skipped: [],
+    };
     const real = fs.realpathSync(at);
     if (above.includes(real)) {
       report(linkLoop(at));
@@ -29,6 +38,7 @@ export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFo
     }
     for (const name of fs.readdirSync(at).sort()) {
       const entry = path.join(at, name);
+      if (isIgnoredFolder(name) && roleOf(name).role === 'ignored') folder.skipped.push(entry);
       // A broken link counts as a file, so that it fails to load rather than goes missing.
       if (!fs.statSync(entry, { throwIfNoEntry: false })?.isDirectory()) {
         addFile(folder, entry, report);
@@ -48,6 +58,10 @@ export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFo
     return folder;
   };
   return scan(dir, '', []);
+}
+
+export function skippedIn({ skipped, folders }: RouteFolder): string[] {
+  return [...skipped, ...folders.flatMap(skippedIn)];
 }
 
 /** The `_config` directly in `dir`, if it has one. */
