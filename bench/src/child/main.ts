@@ -1,5 +1,4 @@
 // The entry of every measured process. Both sides of a comparison are timed by this same code.
-import { executionAsyncResource } from 'node:async_hooks';
 import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { sep } from 'node:path';
@@ -7,11 +6,6 @@ import { setTimeout } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import { fakeAnswer } from '../work/fake-database.js';
 import { LOOPBACK, now, type Answer, type Commands, type Span } from './protocol.js';
-
-// The framework does this for itself (see src/app/fast-ticks.ts). Every peer gets it too, or a ratio
-// would depend on which side had happened to meet a full garbage collection before its load.
-const kept: object[] = [];
-process.nextTick(() => kept.push(executionAsyncResource()));
 
 interface ServerModule {
   build(variant?: string): FastifyInstance | Promise<FastifyInstance>;
