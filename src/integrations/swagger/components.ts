@@ -1,4 +1,5 @@
-import { inDialect, localTarget, mapSubschemas, type JsonSchema } from './json-schema';
+import { forPlugin } from './dialects/for-plugin';
+import { localTarget, mapSubschemas, type JsonSchema } from './json-schema';
 
 /** The document's named schemas. Inside a document, `#/$defs/User` would point at nothing. */
 export class Components {
@@ -10,23 +11,31 @@ export class Components {
   ) {}
 
   /** Gives `schema` as the document can hold it, having moved what it refers to into `schemas`. */
-  embed(schema: JsonSchema, root = schema): JsonSchema {
-    const base = typeof schema.$id === 'string' && !schema.$id.startsWith('#') ? schema : root;
-    const copy = mapSubschemas(schema, (subschema) => this.embed(subschema, base));
-    const target = localTarget(base, schema.$ref);
-    if (!target) return inDialect(copy, this.dialect);
+  embed(schema: JsonSchema, root = schema, base = root): JsonSchema {
+    const own = typeof schema.$id === 'string' && !schema.$id.startsWith('#') ? schema : base;
+    const copy = mapSubschemas(schema, (subschema) => this.embed(subschema, root, own));
+    // A pointer starts at the nearest `$id`. A name may be that of any of the root's definitions.
+    const holder = localTarget(own, schema.$ref) ? own : root;
+    const target = localTarget(holder, schema.$ref);
+    if (!target) return forPlugin(copy, this.dialect);
 
     const folder = this.dialect === '2.0' ? 'definitions' : 'components/schemas';
-    const reference = { $ref: `#/${folder}/${this.nameOf(schema.$ref as string, target, base)}` };
+    const reference = { $ref: `#/${folder}/${this.nameOf(schema.$ref as string, target, holder)}` };
     const { $ref: _local, $schema: _draft, ...siblings } = copy;
     if (Object.keys(siblings).length === 0) return reference;
     // @fastify/swagger drops whatever stands beside a reference.
     const allOf = [reference, ...((siblings.allOf ?? []) as unknown[])];
-    return inDialect({ ...siblings, allOf }, this.dialect);
+    return forPlugin({ ...siblings, allOf }, this.dialect);
   }
 
   private nameOf(reference: string, target: JsonSchema, root: JsonSchema): string {
-    const last = reference === '#' ? target.title : reference.split('/').at(-1);
+    const last =
+      reference === '#'
+        ? target.title
+        : reference
+            .replace(/^#(?!\/)|#$/g, '')
+            .split('/')
+            .at(-1);
     const wanted = (typeof last === 'string' ? last : 'Schema').replace(/[^\w.-]/g, '_');
     const key = JSON.stringify([wanted, ...reachableFrom(target, root)]);
     const known = this.names.get(key);

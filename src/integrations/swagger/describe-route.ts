@@ -11,8 +11,17 @@ import {
 import type { Components } from './components';
 import { describeDto } from './describe-dto';
 import { describeStandard, outlineStandard } from './describe-standard';
-import { localTarget, mapValues, type JsonSchema } from './json-schema';
+import { mapValues, type JsonSchema } from './json-schema';
+import { contentOf, mainMediaType, takesOnlyForms, withOneMediaType } from './media-types';
+import { allowsNoBody } from './optional-body';
+import { dialectOf, type SwaggerProps } from './options';
+import { asParameters, paramsFor } from './parameters';
 import { documentPaths } from './paths';
+
+export interface Operation {
+  route: RouteOptions;
+  hasOptionalBody: boolean;
+}
 
 /** Restates routes for @fastify/swagger, which knows JSON Schema and the router's URLs only. */
 export class RouteDescriber {
@@ -20,24 +29,26 @@ export class RouteDescriber {
 
   constructor(
     private readonly components: Components,
+    private readonly shared: Record<string, JsonSchema>,
+    private readonly props: SwaggerProps,
     private readonly log: FastifyBaseLogger,
   ) {}
 
-  describe(route: RouteOptions, node: PlanNode): RouteOptions[] {
+  async describe(route: RouteOptions, node: PlanNode): Promise<Operation[]> {
     const given = (isKind(node, 'route') ? node.declaration.schema : route.schema) ?? {};
-    if (given.hide) return [];
-    const schema = this.convert(given as RouteSchema, `${String(route.method)} ${node.url}`);
-    // The plugin takes every HEAD route for one that Fastify has added to a GET.
+    // Any other HEAD route is one that Fastify has added to a GET.
     const isOwnHead = isKind(node, 'route') && node.declaration.method === 'HEAD';
-    const config = isOwnHead
-      ? { ...route.config, swagger: { exposeHeadRoute: true } }
-      : route.config;
+    const showsHead =
+      isOwnHead || this.props.exposeHeadRoutes || route.config?.swagger?.exposeHeadRoute;
+    if (given.hide || (route.method === 'HEAD' && !showsHead)) return [];
 
+    const schema = this.convert(given as RouteSchema, `${String(route.method)} ${node.url}`);
+    const hasOptionalBody = await allowsNoBody(given.body, this.shared);
+    const id = given.operationId && given.operationId + (route.method === 'HEAD' ? '-head' : '');
     return documentPaths(route.url, node.url).map(({ path, names }) => {
       const params = paramsFor(names, schema.params as JsonSchema | undefined);
-      const operationId =
-        route.method === 'HEAD' && !isOwnHead ? given.operationId : this.unique(given.operationId);
-      return { ...route, config, url: path, schema: { ...schema, params, operationId } };
+      const whole = { ...schema, params, operationId: this.unique(id) };
+      return { route: { ...route, url: path, schema: whole }, hasOptionalBody };
     });
   }
 
@@ -51,38 +62,40 @@ export class RouteDescriber {
   }
 
   private convert(given: RouteSchema, label: string): RouteSchema {
+    const isSwagger2 = dialectOf(this.props) === '2.0';
     const payload = (part: unknown): JsonSchema => {
-      if (!isRecord(part) || isStandardSchema(part) || !isRecord(part.content)) {
-        return this.components.embed(this.toJsonSchema(part, label));
-      }
-      const content = part.content as Record<string, JsonSchema>;
+      const content = contentOf(part);
+      if (!content) return this.components.embed(this.toJsonSchema(part, label));
       const convert = (media: JsonSchema): object => ({ ...media, schema: payload(media.schema) });
-      return { ...part, content: mapValues(content, convert) };
+      return { ...(part as object), content: mapValues(content, convert) };
     };
     const schema = { ...given };
     for (const part of ['params', 'querystring', 'headers'] as const) {
       if (given[part] !== undefined) schema[part] = this.parameters(given[part], label);
     }
     if (given.body !== undefined) schema.body = payload(given.body);
-    if (isRecord(given.response)) schema.response = mapValues(given.response, payload);
-    return schema;
+    if (isRecord(given.response)) {
+      const isEmpty = Object.keys(given.response).length === 0;
+      schema.response = isEmpty ? undefined : mapValues(given.response, payload);
+    }
+    if (!isSwagger2) return schema;
+
+    const older = withOneMediaType(schema);
+    // In 2.0, a form's fields are parameters too.
+    if (given.body !== undefined && [older, this.props.swagger].some(takesOnlyForms)) {
+      const form = mainMediaType(contentOf(given.body));
+      older.body = this.parameters(
+        form ? contentOf(given.body)?.[form]?.schema : given.body,
+        label,
+      );
+    }
+    return older;
   }
 
-  /** Each field is a parameter of its own, so the object around them is never a reference. */
   private parameters(part: unknown, label: string): JsonSchema | undefined {
     const root = this.toJsonSchema(part, label);
-    const open = (schema: JsonSchema): JsonSchema => {
-      const opened = { ...(localTarget(root, schema.$ref) ?? schema) };
-      for (const key of COMPOSITIONS) {
-        if (Array.isArray(opened[key])) opened[key] = (opened[key] as JsonSchema[]).map(open);
-      }
-      if (isRecord(opened.properties)) opened.properties = mapValues(opened.properties, notNull);
-      return opened;
-    };
-    const hasFields = (schema: JsonSchema): boolean =>
-      ['properties', '$ref', ...COMPOSITIONS].some((key) => key in schema);
-    const { $id: _id, ...opened } = open(root);
-    return hasFields(opened) ? this.components.embed(opened, root) : undefined;
+    const flat = asParameters(root);
+    return flat && this.components.embed(flat, root);
   }
 
   private toJsonSchema(schema: unknown, label: string): JsonSchema {
@@ -98,29 +111,4 @@ export class RouteDescriber {
     const plain: unknown = isFluentSchema(schema) ? schema.valueOf() : schema;
     return isRecord(plain) ? plain : plain === false ? { not: {} } : {};
   }
-}
-
-const COMPOSITIONS = ['allOf', 'anyOf', 'oneOf'];
-
-/** A URL cannot say null, and the page has no input for a parameter of two types. */
-function notNull(field: unknown): unknown {
-  if (!isRecord(field) || !Array.isArray(field.type) || field.type.length < 2) return field;
-  const types = field.type.filter((type) => type !== 'null');
-  const values = (field.enum as unknown[] | undefined)?.filter((value) => value !== null);
-  return { ...field, type: types.length === 1 ? types[0] : types, ...(values && { enum: values }) };
-}
-
-/** OpenAPI wants exactly the path's parameters, whichever of them the schema names. */
-function paramsFor(names: string[], schema: JsonSchema | undefined): JsonSchema | undefined {
-  if (names.length === 0) return undefined;
-  // Only the plugin can read a shared schema.
-  if (schema?.$ref) return schema;
-  const declared = fieldsOf(schema ?? {});
-  const fields = names.map((name) => [name, declared[name] ?? { type: 'string' }]);
-  return { type: 'object', properties: Object.fromEntries(fields) };
-}
-
-function fieldsOf(schema: JsonSchema): JsonSchema {
-  const members = COMPOSITIONS.flatMap((key) => (schema[key] ?? []) as JsonSchema[]);
-  return Object.assign({}, ...members.map(fieldsOf), schema.properties) as JsonSchema;
 }

@@ -27,7 +27,7 @@ const KEYWORDS: Record<string, Keywords> = {
   max: (maximum) => ({ maximum }),
   isPositive: () => ({ exclusiveMinimum: 0 }),
   isNegative: () => ({ exclusiveMaximum: 0 }),
-  isDivisibleBy: (multipleOf) => ({ multipleOf }),
+  isDivisibleBy: (divisor) => ({ multipleOf: Math.abs(Math.trunc(Number(divisor))) || undefined }),
   isObject: () => ({ type: 'object' }),
   isNotEmptyObject: () => ({ type: 'object', minProperties: 1 }),
   arrayNotEmpty: () => ({ minItems: 1 }),
@@ -46,12 +46,33 @@ export function withKeywords(type: JsonSchema, decorations: Decoration[]): JsonS
   const certain = decorations.filter(({ validateIf }) => !validateIf);
   for (const { name = '', constraints } of certain) {
     const keywords = KEYWORDS[name]?.(...((constraints ?? []) as unknown[])) ?? {};
-    for (const [key, value] of Object.entries(keywords)) schema[key] = value ?? schema[key];
+    for (const [key, value] of Object.entries(keywords)) {
+      if (value !== undefined) tighten(schema, key, value);
+    }
   }
   if (schema.type === 'string' && certain.some(({ name }) => name === 'isNotEmpty')) {
     schema.minLength ||= 1;
   }
   return schema;
+}
+
+/** Every rule has to hold, so a keyword that is there already is narrowed, not replaced. */
+function tighten(schema: JsonSchema, key: string, value: unknown): void {
+  const known = schema[key];
+  if (known === undefined || key === 'type' || key === 'format') schema[key] = value;
+  else if (key.startsWith('min')) schema[key] = Math.max(Number(known), Number(value));
+  else if (key.startsWith('max')) schema[key] = Math.min(Number(known), Number(value));
+  else if (key === 'multipleOf') schema[key] = leastMultiple(Number(known), Number(value));
+  else if (key === 'enum') {
+    schema[key] = (known as unknown[]).filter((one) => (value as unknown[]).includes(one));
+  } else if (known !== value) {
+    schema.allOf = [...((schema.allOf ?? []) as unknown[]), { [key]: value }];
+  }
+}
+
+function leastMultiple(a: number, b: number): number {
+  const divisor = (x: number, y: number): number => (y ? divisor(y, x % y) : x);
+  return (a / divisor(a, b)) * b;
 }
 
 /** A pattern in JSON Schema has no flags, so one that needs them is left out. */

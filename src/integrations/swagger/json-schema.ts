@@ -17,6 +17,14 @@ export function mapValues<From, To>(
   return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value)]));
 }
 
+/** A copy with these keys and the `x-` extensions. */
+export function only(keys: string[], object: JsonSchema): JsonSchema {
+  const kept = Object.entries(object).filter(
+    ([key, value]) => value !== undefined && (keys.includes(key) || key.startsWith('x-')),
+  );
+  return Object.fromEntries(kept);
+}
+
 /** A copy with each direct subschema changed, and no definitions. Data, as in `default`, is kept. */
 export function mapSubschemas(
   schema: JsonSchema,
@@ -34,9 +42,10 @@ export function mapSubschemas(
   return Object.fromEntries(entries);
 }
 
-/** What a reference such as `#/$defs/User` points at, if that is a part of `root`. */
+/** What a reference such as `#/$defs/User` or `User` points at, if that is a part of `root`. */
 export function localTarget(root: JsonSchema, reference: unknown): JsonSchema | undefined {
-  if (typeof reference !== 'string' || !/^#(?:\/|$)/.test(reference)) return undefined;
+  if (typeof reference !== 'string') return undefined;
+  if (!/^#(?:\/|$)/.test(reference)) return definitionNamed(root, reference);
   let target: unknown = root;
   for (const step of reference.split('/').slice(1)) {
     const key = step.replaceAll('~1', '/').replaceAll('~0', '~');
@@ -46,29 +55,9 @@ export function localTarget(root: JsonSchema, reference: unknown): JsonSchema | 
   return isRecord(target) ? target : undefined;
 }
 
-/** Respells the keywords that differ between JSON Schema's drafts and OpenAPI's versions. */
-export function inDialect(schema: JsonSchema, dialect: string): JsonSchema {
-  const { items, additionalItems, ...rest } = schema;
-  const modern = Array.isArray(items)
-    ? {
-        ...rest,
-        prefixItems: items,
-        ...(additionalItems !== undefined && { items: additionalItems }),
-      }
-    : schema;
-  return /^(?:2|3\.0)/.test(dialect) ? beforeOpenApi31(modern) : modern;
-}
-
-function beforeOpenApi31(schema: JsonSchema): JsonSchema {
-  const { prefixItems, propertyNames: _names, ...older } = schema;
-  if (prefixItems) older.items = { anyOf: prefixItems };
-  if (older.type === 'array') older.items ??= {};
-  for (const [exclusive, bound] of [
-    ['exclusiveMinimum', 'minimum'],
-    ['exclusiveMaximum', 'maximum'],
-  ] as const) {
-    if (typeof older[exclusive] !== 'number') continue;
-    Object.assign(older, { [bound]: older[exclusive], [exclusive]: true });
-  }
-  return older;
+/** The definition of `root` that a reference names by its `$id`. */
+function definitionNamed(root: JsonSchema, reference: string): JsonSchema | undefined {
+  return DEFINITIONS.flatMap((key) => Object.values(root[key] ?? {}))
+    .filter(isRecord)
+    .find(({ $id }) => $id === reference || `${String($id)}#` === reference);
 }
