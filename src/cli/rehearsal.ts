@@ -7,7 +7,7 @@ import { renameParams } from '../http/request/entry';
 import { invalidSchema } from '../http/routing/schemas';
 import { isKind } from '../plan/nodes';
 import type { Plan, RouteNode } from '../plan/plan';
-import { routerPattern, shapesOf } from '../plan/url';
+import { lacksParameter, routerPattern, shapesOf } from '../plan/url';
 
 export interface Match {
   route: RouteNode;
@@ -104,11 +104,10 @@ export class Rehearsal {
   private record(request: FastifyRequest, reply: FastifyReply): void {
     const { route } = request.routeOptions.config as { route?: RouteNode };
     if (route) {
-      const { renames, requiredRest } = routerPattern(route.url);
+      const { renames, required } = routerPattern(route.url);
       renameParams(request, renames);
       const params = { ...(request.params as Match['params']) };
-      if (requiredRest === undefined || params[requiredRest] !== '')
-        this.matched = { route, params };
+      if (!lacksParameter(required, params)) this.matched = { route, params };
     }
     void reply.code(404).send();
   }

@@ -3,7 +3,17 @@ import * as is from '../plan/tags/prop-rules';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 // The others are about @fastify/cors's own hook and catch-all route, and the tree replaces both.
-type CorsProps = Omit<FastifyCorsOptions, 'hook' | 'hideOptionsRoute' | 'logLevel'>;
+type CorsProps = Omit<FastifyCorsOptions, 'hook' | 'hideOptionsRoute' | 'logLevel' | 'origin'> & {
+  /** A function may return its answer, resolve to it, or pass it to its callback. */
+  origin?:
+    | Origins
+    | ((
+        origin: string | undefined,
+        callback: (error: Error | null, origin: Origins) => void,
+      ) => unknown);
+};
+
+type Origins = string | boolean | RegExp | Origins[];
 
 function isOrigin(value: unknown): boolean {
   if (Array.isArray(value)) return value.every(isOrigin);

@@ -3,6 +3,7 @@ import { Stream } from 'node:stream';
 import { isThenable } from '../container/thenable';
 import { HttpError } from '../errors/http-error';
 import { adopt } from '../pipeline/outcome/adopt';
+import { entriesOf } from '../pipeline/outcome/draft';
 import { guardStream } from '../pipeline/outcome/release-body';
 import { responseTag } from '../pipeline/outcome/response-tag';
 import type { WithChildren } from '../plan/tags/tree-tag';
@@ -24,8 +25,14 @@ interface HeadersProps {
 
 /** Adds headers to the response. One whose value is `undefined` is left out. */
 export const Headers = responseTag<HeadersProps>('Headers', ({ headers }, draft) => {
-  draft.addHeaders(headers);
+  draft.addHeaders(entriesOf(headers).map(([name, value]) => [name, encodedIfUrl(name, value)]));
 });
+
+/** Left as it is, `é` would go out as one Latin-1 byte, and `ř` not at all. */
+function encodedIfUrl(name: string, value: unknown): unknown {
+  if (typeof value !== 'string' || !/^(?:content-)?location$/i.test(name)) return value;
+  return value.replace(/\P{ASCII}+/gu, percentEncode);
+}
 
 /** The response's body: data (sent as JSON), a string, bytes, a stream, a generator or a promise of one. */
 export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, outlet) => {

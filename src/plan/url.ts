@@ -7,8 +7,8 @@ export interface RouterPattern {
   urls: string[];
   /** The router's name for a parameter, and the name that the handler sees. */
   renames: [from: string, to: string][];
-  /** The name of a wildcard that must match something. */
-  requiredRest: string | undefined;
+  /** The parameters that must not be empty, under the router's names and the handler's. */
+  required: string[];
 }
 
 const HYPHENATED = /^:([^/:(.?]*-[^/:(.?]*)(\??)$/;
@@ -34,14 +34,29 @@ export function routerPattern(url: string): RouterPattern {
     }),
   );
   const [, rest, optional] = NAMED_REST.exec(segments.at(-1) ?? '') ?? [];
-  if (rest === undefined) return { urls: [segments.join('/') || '/'], renames, requiredRest: rest };
+  const required = [...segments.flatMap(plainParameters), ...renames.map(([, name]) => name)];
+  if (rest === undefined) return { urls: [segments.join('/') || '/'], renames, required };
 
   const base = segments.slice(0, -1).join('/');
   return {
     urls: optional && base ? [`${base}/*`, base] : [`${base}/*`],
     renames: [...renames, ['*', rest]],
-    requiredRest: optional ? undefined : rest,
+    required: optional ? required : [...required, '*', rest],
   };
+}
+
+/** A parameter with a regular expression says for itself whether it may be empty. */
+function plainParameters(segment: string): string[] {
+  const plain = segment.replace(/:[^/:(.?-]+\(.*?\)(?=[.:-]|\??$)/g, '');
+  return [...plain.matchAll(PARAMETER)].map((match) => match[1] as string);
+}
+
+/** The router lets a parameter match nothing, so that `/` would run `/:id`. */
+export function lacksParameter(required: readonly string[], params: unknown): boolean {
+  for (const name of required) {
+    if ((params as Record<string, unknown>)[name] === '') return true;
+  }
+  return false;
 }
 
 /** The URL's forms without their parameters' names. Two routes clash when they share one. */

@@ -1,3 +1,5 @@
+import fastifyCors from '@fastify/cors';
+import Fastify from 'fastify';
 import { Cors, createPlugin, Delete, Get, Middleware, Post, Put, RateLimiter } from 'tagliatelle';
 import { startApp } from '../support/apps';
 
@@ -23,6 +25,16 @@ it.each([
   [true, A, B],
   [false, undefined, undefined],
   [async (origin) => origin === A, A, undefined],
+  [(origin) => origin === A, A, undefined],
+  [(origin) => ({ [A]: true })[origin], A, undefined],
+  [async (origin) => (origin === A ? origin : null), A, undefined],
+  [(_origin) => [A], A, undefined],
+  [() => true, A, B],
+  [(origin, done) => done(undefined, origin === A), A, undefined],
+  [(origin, done) => (setImmediate(done, null, origin === A), true), A, undefined],
+  [async (origin, done) => void setImmediate(done, null, origin === A), A, undefined],
+  [(...args) => setImmediate(args[1], null, args[0] === A), A, undefined],
+  [(origin, done) => (done(null, origin === A), done(null, true)), A, undefined],
 ])('takes the origin %s', async (origin, forA, forB) => {
   const app = await startApp(
     <Cors origin={origin}>
@@ -157,3 +169,55 @@ it.each([
   );
   expect(app.logs.filter(({ msg }) => msg.includes('credentials'))).toHaveLength(count);
 });
+
+describe.each(['origin', 'delegator'])('a function for %s', (prop) => {
+  it.each([
+    ['throws', (_subject) => JSON.parse('{')],
+    ['rejects with nothing', (_subject) => Promise.reject(undefined)],
+    ['passes on an error', (_subject, done) => setImmediate(done, 'no')],
+    ['takes a callback and rejects', async (_subject, _done) => JSON.parse('{')],
+    ['returns in place of calling back', (_subject, _done) => (prop === 'origin' ? true : {})],
+  ])('gives a logged 500 when it %s', async (_what, ask) => {
+    const app = await startApp(
+      <Cors {...{ [prop]: ask }}>
+        <Get path="/" handler={ok} />
+      </Cors>,
+    );
+    const { statusCode, headers } = await from(app, '/');
+    expect([statusCode, headers[ALLOWED]]).toEqual([500, undefined]);
+    expect(app.logs).toMatchObject([{ level: 50 }]);
+  });
+});
+
+it.each([
+  [({ headers }) => ({ origin: headers.origin === A })],
+  [({ headers }) => headers.origin === A && { origin: true }],
+  [({ headers }, done) => setImmediate(done, null, { origin: headers.origin === A })],
+  [() => ({ origin: (origin) => origin === A })],
+])('takes the delegator %s', async (delegator) => {
+  const app = await startApp(
+    <Cors delegator={delegator as never}>
+      <Get path="/" handler={ok} />
+    </Cors>,
+  );
+  expect((await from(app, '/')).headers[ALLOWED]).toBe(A);
+  expect((await from(app, '/', B)).headers[ALLOWED]).toBeUndefined();
+});
+
+// If this fails, @fastify/cors has changed: see src/http/cors/borrow-hook.ts.
+it.each([{}, { delegator: async () => ({}) }])(
+  'can rely on @fastify/cors to add only a decorator, one hook and one route, at once (%#)',
+  (options) => {
+    const calls: unknown[] = [];
+    const spy = new Proxy(Fastify(), {
+      get: (_target, method) => (first) => calls.push([method, first]),
+    });
+    fastifyCors(spy, options, () => calls.push('done'));
+    expect(calls).toEqual([
+      ['decorateRequest', 'corsPreflightEnabled'],
+      ['addHook', 'onRequest'],
+      ['options', '*'],
+      'done',
+    ]);
+  },
+);

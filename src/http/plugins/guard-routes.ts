@@ -39,7 +39,7 @@ export function guardPluginRoutes(
     route.handler = holdingScope(route.handler as Handler) as RouteOptions['handler'];
     for (const method of [route.method].flat()) {
       const isCatchAll = route.url.endsWith('*');
-      table.add({ method, url: route.url, site, isCatchAll, needsRest: false });
+      table.add({ method, url: route.url, site, isCatchAll, required: [] });
     }
   });
 

@@ -8,6 +8,7 @@ import type { StepMaker } from '../../pipeline/step-tag';
 import { ancestorsOf, isKind } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
 import type { Exchange } from '../exchange';
+import { adopt } from '../../pipeline/outcome/adopt';
 import { propsAt, type Props } from '../../pipeline/props';
 import { createCounters, type Counter, type LimiterNode, type Tally } from './counter';
 import { walkAfter } from '../../pipeline/walk';
@@ -76,7 +77,7 @@ export class LimiterStep implements Step {
 
   private async keyOf(exchange: Exchange): Promise<string | undefined> {
     const keyOf = this.node.declaration.key as ((props: Props) => unknown) | undefined;
-    const key = await keyOf?.(propsAt(exchange, this.vantage));
+    const key = keyOf && (await adopt(keyOf(propsAt(exchange, this.vantage))));
     if (key === undefined || key === null) return undefined;
     if (typeof key === 'string' || typeof key === 'number') return String(key);
     throw new TagliatelleError({

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from
 import { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { RouteNode } from '../../plan/plan';
-import { routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
+import { lacksParameter, routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
 import type { CompiledSchema, InputValidator, RequestInput } from '../../validation/compile';
 import { andThen } from '../../validation/outcome';
 import { renameParams } from '../request/entry';
@@ -51,7 +51,8 @@ export class RouteMounter {
     };
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
-    if (pattern.renames.length > 0) options.onRequest = paramsHook(pattern);
+    if (pattern.renames.length + pattern.required.length > 0)
+      options.onRequest = paramsHook(pattern);
     for (const url of pattern.urls) this.add(context, site, { ...options, url }, pattern);
   }
 
@@ -83,7 +84,7 @@ export class RouteMounter {
       url,
       site,
       isCatchAll: false,
-      needsRest: pattern.requiredRest !== undefined,
+      required: pattern.required,
     };
     this.table.add(entry);
     if (answersHead) this.table.add({ ...entry, method: 'HEAD' });
@@ -132,11 +133,10 @@ function compileLate(
   }
 }
 
-function paramsHook({ renames, requiredRest }: RouterPattern) {
+function paramsHook({ renames, required }: RouterPattern) {
   return (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
     renameParams(request, renames);
-    const isEmpty = requiredRest !== undefined && (request.params as Props)[requiredRest] === '';
-    if (isEmpty) reply.callNotFound();
+    if (lacksParameter(required, request.params)) reply.callNotFound();
     else done();
   };
 }

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import createRouter from 'find-my-way';
 import { isWithin } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
+import { lacksParameter } from '../../plan/url';
 import type { Site } from '../exchange';
 import type { Sites } from './sites';
 
@@ -11,8 +12,8 @@ export interface TableEntry {
   site: Site;
   /** A plugin's wildcard, such as a file server's, matches URLs that it knows nothing of. */
   isCatchAll: boolean;
-  /** A wildcard that does not match an empty rest. */
-  needsRest: boolean;
+  /** The parameters that do not match empty text. */
+  required: readonly string[];
 }
 
 type Router = createRouter.Instance<createRouter.HTTPVersion.V1>;
@@ -39,7 +40,7 @@ export class RouteTable {
     return this.fastify.supportedMethods.flatMap((method) => {
       const found = router.find(method as createRouter.HTTPMethod, url);
       const entry = found?.store as TableEntry | null | undefined;
-      return entry && !(entry.needsRest && found?.params['*'] === '') ? [entry] : [];
+      return entry && !lacksParameter(entry.required, found?.params) ? [entry] : [];
     });
   }
 

@@ -1,6 +1,7 @@
 import Fastify, { type FastifyInstance, type FastifyServerOptions } from 'fastify';
 import { DEFAULTS, type ServerOptions } from '../../plan/server-options';
 import { answerClientError } from './client-error';
+import { dropForwardedPorts, trustedProxies } from './proxies';
 
 type Options = NonNullable<ServerOptions['options']>;
 
@@ -17,7 +18,13 @@ export function createFastify(
 ): FastifyInstance {
   const options: FastifyServerOptions = server.options ?? {};
   const requestTimeout = server.requestTimeout ?? options.requestTimeout ?? DEFAULTS.requestTimeout;
-  return Fastify({
+  const trustProxy = trustedProxies(server.trustProxy ?? options.trustProxy, (err) =>
+    fastify.log.error(
+      { err },
+      'The trustProxy function failed. Where it does, the proxy is not trusted.',
+    ),
+  );
+  const fastify: FastifyInstance = Fastify({
     frameworkErrors: onUnroutable,
     clientErrorHandler: answerClientError,
     // A request that has reached us while we close is served like any other.
@@ -26,13 +33,15 @@ export function createFastify(
     ...nodeOptions(options, requestTimeout),
     bodyLimit: server.bodyLimit ?? options.bodyLimit,
     requestTimeout,
-    trustProxy: trustedProxies(server.trustProxy ?? options.trustProxy),
+    trustProxy,
     routerOptions: {
       ignoreTrailingSlash: options.ignoreTrailingSlash ?? true,
       maxParamLength: options.maxParamLength ?? MAX_PARAM_LENGTH,
       ...options.routerOptions,
     },
   });
+  if (trustProxy) fastify.addHook('onRequest', dropForwardedPorts);
+  return fastify;
 }
 
 /**
@@ -50,9 +59,4 @@ function nodeOptions({ http, https, http2 }: Options, requestTimeout: number): o
     headersTimeout: Math.min(limit, given?.headersTimeout ?? HEADERS_TIMEOUT),
   };
   return https ? { https: merged } : { http: merged };
-}
-
-/** Fastify trusts nothing when it is given a number. */
-function trustedProxies(trust: ServerOptions['trustProxy']): FastifyServerOptions['trustProxy'] {
-  return typeof trust === 'number' ? (_address, hop) => hop < trust : trust;
 }

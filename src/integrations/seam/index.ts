@@ -17,7 +17,14 @@ export { loadPeer, missingPeers } from './peers';
 export { candidatesFor, findFolder, isInside } from '../../plan/folders/locate';
 export { ancestorsOf, guardsOf, isKind, isWithin } from '../../plan/nodes';
 export type { Integration, IntegrationContext, Plan, PlanNode, PluginNode } from '../../plan/plan';
-export { joinUrl, routerPattern, shapesOf, urlMistake, type RouterPattern } from '../../plan/url';
+export {
+  joinUrl,
+  lacksParameter,
+  routerPattern,
+  shapesOf,
+  urlMistake,
+  type RouterPattern,
+} from '../../plan/url';
 export { claimPaths, writtenUrl } from './endpoints';
 
 // A request on its way

@@ -47,9 +47,15 @@ export async function createFileServer(
   const send: FileServer['send'] = (reply, file, { roots: from = roots, saveAs, ...own } = {}) => {
     const all = { ...own, root: from, onFile: confined(from, own.onFile ?? options.onFile) };
     if (saveAs === undefined) methods.sendFile?.call(reply, file, all);
-    else methods.download?.call(reply, file, saveAs, all);
+    else methods.download?.call(reply, file, savedName(saveAs, file), all);
   };
   return { roots, options, send };
+}
+
+/** The plugin would keep only what follows the last slash, and throws on half a character. */
+function savedName(name: string, file: string): string {
+  const whole = name === file ? path.basename(file) : name;
+  return whole.replace(/[/\\]/g, '_').replace(/\p{Surrogate}/gu, '\uFFFD');
 }
 
 /** The plugin follows links wherever they lead. This sees the very file that it has chosen. */

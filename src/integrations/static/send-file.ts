@@ -14,8 +14,6 @@ import { onMiss, type FileServer, type Sending } from './file-server';
 import { SEND_FILE_RULES, type SendFileProps } from './props';
 import { isHeldBy } from './roots';
 
-const HALF_CHARACTER = /\p{Surrogate}/gu;
-
 /** A response's body: a file, with its type, ETag and ranges. One that is not in the root is a 404. */
 export const SendFile = responseTag<SendFileProps>('SendFile', async (props, draft, outlet) => {
   const reply = replyOf(outlet, 'SendFile');
@@ -28,11 +26,12 @@ export const SendFile = responseTag<SendFileProps>('SendFile', async (props, dra
   if (!server) throw noRoot('<SendFile>');
 
   const file = plainPath(given);
-  const saveAs = download === true || download === '' ? file : download || undefined;
+  const saveAs =
+    download === true || download === '' || download === given ? file : download || undefined;
   const sending = {
     ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
     roots: root === undefined ? server.roots : rootsIn(reply, root),
-    saveAs: saveAs?.replace(HALF_CHARACTER, '\uFFFD'),
+    saveAs,
   };
   // Now, so that an interceptor above hears of the 404.
   if (!(await mayExist(file, sending, server))) throw new HttpError(404);

@@ -9,6 +9,7 @@ import {
   exchangeIn,
   is,
   joinUrl,
+  lacksParameter,
   listenForUpgrades,
   missingPeers,
   propsFor,
@@ -75,17 +76,17 @@ export const WS: Tag<WSProps> = defineIntegration<WSProps>({
       );
     };
     const pattern = routerPattern(joinUrl(props.path));
-    const route = { schema: { hide: true }, preParsing: paramsHook(pattern), wsHandler };
+    const { required } = routerPattern(joinUrl(context.node.url, props.path));
+    const route = { schema: { hide: true }, preParsing: paramsHook(pattern, required), wsHandler };
     for (const url of pattern.urls) fastify.get(url, route, upgradeRequired);
   },
 });
 
 /** Before any guard runs, so that guards see each parameter under the name that the user wrote. */
-function paramsHook({ renames, requiredRest }: RouterPattern): preParsingHookHandler {
+function paramsHook({ renames }: RouterPattern, required: string[]): preParsingHookHandler {
   return (request, _reply, _payload, done) => {
     renameParams(request, renames);
-    const params = request.params as Record<string, string>;
-    done(requiredRest !== undefined && params[requiredRest] === '' ? new HttpError(404) : null);
+    done(lacksParameter(required, request.params) ? new HttpError(404) : null);
   };
 }
 

@@ -4,6 +4,15 @@ import { addToList, isListHeader } from './list-headers';
 
 export type HeaderValue = string | number | string[];
 
+type HeaderEntry = [name: string, value: HeaderValue | null | undefined];
+
+/** The web's `Headers` and a `Map` have no keys of their own. */
+export function entriesOf(headers: object): HeaderEntry[] {
+  return Symbol.iterator in headers
+    ? [...(headers as Iterable<HeaderEntry>)]
+    : Object.entries(headers);
+}
+
 /** A response in the making. */
 export class Draft {
   status: number | undefined = undefined;
@@ -31,8 +40,8 @@ export class Draft {
   addHeaders(headers: object): void {
     const all = (this.headers ??= {});
     this.isResponse = true;
-    for (const [given, value] of Object.entries(headers) as [string, HeaderValue | undefined][]) {
-      if (value === undefined) continue;
+    for (const [given, value] of entriesOf(headers)) {
+      if (value === undefined || value === null) continue;
       validateHeaderName(given);
       validateHeaderValue(given, String(value));
       const name = given.toLowerCase();

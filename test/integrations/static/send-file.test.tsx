@@ -144,10 +144,24 @@ describe('downloads', () => {
   test.each([
     [true, 'other.txt'],
     ['', 'other.txt'],
+    ['sub/other.txt', 'other.txt'],
+    ['Invoice 2024/17.txt', 'Invoice 2024_17.txt'],
+    ['..\\a\\b.txt', '.._a_b.txt'],
     ['half \ud83c.txt', 'half \ufffd.txt'],
   ])('download=%j saves as %j', async (download, name) => {
     const { headers } = await (await sending({ path: 'sub/other.txt', download })).inject('/');
     expect(savedName(headers['content-disposition'] as string)).toBe(name);
+  });
+
+  test.each([
+    [undefined, 'other.txt'],
+    ['2024/17 \ud83c.txt', '2024_17 \ufffd.txt'],
+  ])('reply.download with the name %j saves as %j', async (given, name) => {
+    const app = await start([
+      <Static root="a" serve={false} />,
+      <Get path="/" handler={({ reply }) => reply.download('sub/other.txt', given)} />,
+    ]);
+    expect(savedName((await app.inject('/')).headers['content-disposition'] as string)).toBe(name);
   });
 });
 
