@@ -3,7 +3,10 @@ import * as is from '../plan/tags/prop-rules';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 // The others are about @fastify/cors's own hook and catch-all route, and the tree replaces both.
-type CorsProps = Omit<FastifyCorsOptions, 'hook' | 'hideOptionsRoute' | 'logLevel' | 'origin'> & {
+interface CorsProps extends Omit<
+  FastifyCorsOptions,
+  'hook' | 'hideOptionsRoute' | 'logLevel' | 'origin'
+> {
   /** A function may return its answer, resolve to it, or pass it to its callback. */
   origin?:
     | Origins
@@ -11,7 +14,7 @@ type CorsProps = Omit<FastifyCorsOptions, 'hook' | 'hideOptionsRoute' | 'logLeve
         origin: string | undefined,
         callback: (error: Error | null, origin: Origins) => void,
       ) => unknown);
-};
+}
 
 type Origins = string | boolean | RegExp | Origins[];
 

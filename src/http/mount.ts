@@ -18,7 +18,7 @@ import { MissedHooks } from './plugins/missed-hooks';
 import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
 import { SiblingRoutes } from './plugins/sibling-routes';
-import { catchLateSendFailures } from './response/safe-send';
+import { catchLateSendFailures, LAST_HOOKS } from './response/safe-send';
 import { RouteTable } from './routing/route-table';
 import { assembleSites, siteIn, type Sites } from './routing/sites';
 import { wrongMethod } from './routing/wrong-method';
@@ -60,7 +60,7 @@ export async function mount(
   root.log = sites(plan.top).logger;
 
   setUnlessTaken(() =>
-    setNotFoundHandler.call(root, {}, (request, reply) => {
+    setNotFoundHandler.call(root, { ...LAST_HOOKS }, (request, reply) => {
       const error = wrongMethod(table.routesAt(request.url), reply) ?? new HttpError(404);
       handleError(exchangeOf(request, reply), error);
     }),

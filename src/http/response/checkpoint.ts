@@ -6,7 +6,7 @@ import { addedSince, addToList, isListHeader } from '../../pipeline/outcome/list
 import type { Checkpoint, Outlet } from '../../pipeline/outcome/outlet';
 import { releaseBodies } from '../../pipeline/outcome/release-body';
 import { ClientGone } from '../failure/thrown';
-import { allowsCaching, gatherRawLists, isStale } from './headers';
+import { gatherRawLists, isStale, wasForSuccess } from './headers';
 import { statusOf } from './send';
 
 /** The part of an `Answer` that a checkpoint needs. */
@@ -33,7 +33,7 @@ export class ReplyCheckpoint implements Checkpoint {
     const { body } = draft;
     // The interceptor may send something else, and a fetched body would keep its connection.
     if (body instanceof ReadableStream) releaseBodies(body, this.outlet);
-    const headers = this.takeBack(status);
+    const headers = this.takeBack(status, body);
     for (const [name, value] of Object.entries(draft.headers ?? {})) {
       const addsUp = isListHeader(name) && name in headers;
       headers[name] = addsUp ? addToList(name, headers[name], value) : value;
@@ -62,7 +62,7 @@ export class ReplyCheckpoint implements Checkpoint {
    * Moves what was set on `reply` beneath into the outcome, where the interceptor can change or
    * cache it. Cookies stay: they are one client's, and a cache must not hand them to another.
    */
-  private takeBack(status: number): Record<string, HeaderValue> {
+  private takeBack(status: number, body: unknown): Record<string, HeaderValue> {
     const { reply } = this;
     const taken: Record<string, HeaderValue> = {};
     if (this.outlet.isAnswered()) return taken;
@@ -72,7 +72,7 @@ export class ReplyCheckpoint implements Checkpoint {
       const before = this.headers[name];
       if (value === before || value === undefined || name === 'set-cookie') continue;
       this.putBack(name);
-      if (status >= 500 && allowsCaching(name, value)) continue;
+      if (status >= 500 && wasForSuccess(name, value, body)) continue;
       const isSum = before !== undefined && isListHeader(name);
       taken[name] = isSum ? addedSince(before, value) : value;
     }

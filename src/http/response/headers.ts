@@ -1,6 +1,7 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { addToList, isListHeader } from '../../pipeline/outcome/list-headers';
+import { isPlainObject } from '../../pipeline/props';
 
 /** What `reply.header(name, value)` is to store. Fastify itself adds up only cookies. */
 export function summed(reply: FastifyReply, name: string, value: unknown): unknown {
@@ -36,7 +37,7 @@ const OF_CACHING = /^(?:(?:.+-)?cache-control|surrogate-control|expires|x-accel-
 const LETS_CACHE = /\b(?:public|immutable|stale-|(?:max-age|s-maxage)="?0*[1-9])/i;
 
 /** Whether the header lets a cache keep the response. One that forbids it suits an error too. */
-export function allowsCaching(name: string, value: unknown): boolean {
+function allowsCaching(name: string, value: unknown): boolean {
   if (!OF_CACHING.test(name)) return false;
   const text = String(value);
   if (name.endsWith('-control')) return LETS_CACHE.test(text) && !/\bno-store\b/i.test(text);
@@ -46,6 +47,13 @@ export function allowsCaching(name: string, value: unknown): boolean {
 /** Whether the header was about a response that failed, and would mislabel what takes its place. */
 export function isStale(name: string, value: unknown): boolean {
   return !isValidHeader(name, value) || OF_THE_BODY.test(name) || allowsCaching(name, value);
+}
+
+/** Whether a header that was set on `reply` was meant for a success, given that a 5xx is returned. */
+export function wasForSuccess(name: string, value: unknown, body: unknown): boolean {
+  // Other bodies, such as an error page, may be just what the headers describe.
+  const describesAnother = isPlainObject(body) && name !== 'content-type' && OF_THE_BODY.test(name);
+  return describesAnother || allowsCaching(name, value);
 }
 
 export function dropHeaders(

@@ -27,6 +27,7 @@ export function safeSend(send: Send, answer: Answer, body: unknown): FastifyRepl
         .catch((err: unknown) => reply.log.error({ err }, 'Sending a response failed'));
     } else {
       answer.noteBody();
+      checkStatus(reply.raw.statusCode);
       const payload = toPayload(body, reply, answer);
       gatherRawLists(reply);
       send.call(reply, payload);
@@ -37,9 +38,18 @@ export function safeSend(send: Send, answer: Answer, body: unknown): FastifyRepl
   return reply;
 }
 
+/** A client that gets a 1xx goes on waiting for the response. */
+function checkStatus(status: number): void {
+  if (status < 200 && status !== 101)
+    throw new RangeError(`A status must be from 200 to 599, but it is ${status}.`);
+}
+
 function passOn(_request: unknown, _reply: unknown, _payload: unknown, done: () => void): void {
   done();
 }
+
+/** The same last hooks for a not-found handler, which `onRoute` does not reach. */
+export const LAST_HOOKS: object = { preSerialization: passOn, onSend: passOn };
 
 /**
  * After a plugin's async hook, Fastify writes the response where nothing catches a bad header or

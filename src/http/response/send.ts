@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import type { Draft } from '../../pipeline/outcome/draft';
-import { allowsCaching, dropHeaders } from './headers';
+import { dropHeaders, wasForSuccess } from './headers';
 
 /** A body that a plugin sends by its own means, such as a file. */
 export class DelegatedBody {
@@ -19,8 +19,7 @@ export function sendDraft(draft: Draft, reply: FastifyReply): unknown {
   const { headers, body } = draft;
   const status = statusOf(draft, reply);
   if (status !== reply.raw.statusCode) reply.code(status);
-  // What was said before the failure was known was meant for a success.
-  if (status >= 500) dropHeaders(reply, allowsCaching);
+  if (status >= 500) dropHeaders(reply, (name, value) => wasForSuccess(name, value, body));
   if (headers) reply.headers(headers);
   if (body instanceof DelegatedBody) return body.send(reply);
   reply.send(body);

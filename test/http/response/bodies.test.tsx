@@ -216,6 +216,7 @@ it('sends FormData with its boundary', async () => {
 it.each([
   ['a bad header', ({ reply }) => (reply.header('a', 'x\ny'), 'hi')],
   ['data under another type', ({ reply }) => (reply.type('text/csv'), { a: 1 })],
+  ['a status that is not final', ({ reply }) => (reply.code(102), 'hi')],
   ['JSX given to reply.send', ({ reply }) => reply.send(<Body data="hi" />)],
   [
     'a stream that fails while a component is awaited',
@@ -228,6 +229,12 @@ it.each([
 ])("gives 500 for %s, past a plugin's async hooks", async (_what, handler) => {
   const app = await startApp(<LateHooks>{route(handler)}</LateHooks>);
   expect((await fetch(await listen(app))).status).toBe(500);
+});
+
+it("gives 500 for onError's unsendable 404, past a plugin's async hooks", async () => {
+  const onError = () => [<Headers headers={{ 'content-type': 'text/html' }} />, <Body data={{}} />];
+  const app = await startApp([<LateHooks />, route(() => 'hi')], { onError });
+  expect((await app.inject('/none')).statusCode).toBe(500);
 });
 
 it('survives a layer or an onError that gives or throws any of the bad bodies', async () => {

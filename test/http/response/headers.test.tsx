@@ -117,6 +117,11 @@ describe('the headers of a response that failed', () => {
     expect(Object.keys(await headersOf(tree, props)).filter((name) => name in stale)).toEqual([]);
   });
 
+  it.each([(child) => child, passing])('do not mislabel a returned 500 (%#)', async (wrap) => {
+    const handler = ({ reply }) => (reply.header('content-encoding', 'gzip'), (<Err />));
+    expect(await headersOf(wrap(route(handler)))).not.toHaveProperty('content-encoding');
+  });
+
   it('stay if they forbid caching, or are given with the error', async () => {
     const forbids = ({ reply }) => (reply.header('cache-control', 'no-store'), JSON.parse('{'));
     expect((await headersOf(route(forbids)))['cache-control']).toBe('no-store');
