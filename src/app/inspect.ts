@@ -4,6 +4,7 @@ import { missingToken } from '../container/graph-faults';
 import { describeToken } from '../container/token';
 import type { Fault } from '../errors/fault';
 import { displayPlace } from '../errors/place';
+import { loggingWarnings } from '../http/logs/fastify-options';
 import { compileSchemas } from '../http/routing/schemas';
 import { buildPlan } from '../plan/build-plan';
 import type { PlanOptions } from '../plan/expand';
@@ -43,6 +44,7 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...plan.warnings,
     ...graph.warnings,
     ...plan.nodes.flatMap(corsWarnings),
+    ...loggingWarnings(plan),
   ];
   return { plan, graph, schemas, faults, warnings };
 }

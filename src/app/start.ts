@@ -69,7 +69,7 @@ export function assemble(inspection: Inspection, quiet: boolean): AssembledApp {
 
 /** Fastify runs no hook for a URL that its router cannot read. */
 function refuseUrl(exchange: Exchange, error: Error): void {
-  if (exchange.track.logsRequests) logWhenEnded(exchange.reply, () => exchange.log);
+  if (exchange.track.logsRequests) logWhenEnded(exchange);
   sendError(exchange, error);
 }
 

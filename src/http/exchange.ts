@@ -1,10 +1,10 @@
-import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
-import { RequestLog } from '../logging/request-log';
 import { Run, type RequestPart, type Sink, type Track } from '../pipeline/run';
 import type { RequestInput } from '../validation/compile';
 import type { CorsPolicy } from './cors/policy';
 import { Passage } from './plugins/passage';
+import { RouteLog } from './logs/route-log';
 import { Answer } from './response/answer';
 
 /** A track, with what applies to a request before its first step. */
@@ -27,7 +27,7 @@ export class Exchange extends Run {
   readonly outlet: Answer;
   readonly passage = new Passage(this);
 
-  private readonly requestLog: RequestLog;
+  readonly requestLog: RouteLog;
   /** The input as it arrived, once validation has replaced it on the request. */
   private unvalidated: Omit<RequestInput, 'headers'> | undefined = undefined;
 
@@ -38,8 +38,8 @@ export class Exchange extends Run {
   ) {
     super(site);
     this.outlet = new Answer(reply);
-    this.requestLog = new RequestLog(site.logger, request.id);
-    request.log = reply.log = this.requestLog as unknown as FastifyBaseLogger;
+    this.requestLog = RouteLog.for(site, request, exchangeIn(request)?.requestLog);
+    request.log = reply.log = this.requestLog.forFastify;
     (request as TrackedRequest)[EXCHANGE] = this;
   }
 
@@ -85,11 +85,11 @@ export class Exchange extends Run {
   }
 
   protected override isOwnLogger(logger: Logger): boolean {
-    return logger === this.requestLog.parent;
+    return logger === this.requestLog.track.logger;
   }
 
   protected logFields(): object {
-    return { reqId: this.request.id };
+    return this.requestLog.idField;
   }
 
   protected requestFor(): FastifyRequest {

@@ -1,7 +1,16 @@
 import { pino, type DestinationStream, type Logger, type LoggerOptions } from 'pino';
 import type { Place } from '../errors/place';
-import { endTransport, flushStream, type Transport } from './flush';
-import { prettyStream } from './pretty-stream';
+import type { Destination } from './destinations/destination';
+import { guard, unbatched } from './destinations/guard';
+import type { GuardedTransport } from './destinations/guarded-transport';
+import {
+  describeErrorsIn,
+  describeErrorsInBindings,
+  describingErrors,
+  withOurErrorSerializer,
+} from './errors/install';
+import { replacePart } from './pino-internals';
+import { prettyFormat } from './pretty-format';
 import { withCredentials } from './redaction';
 import { SERIALIZERS } from './serializers';
 
@@ -27,17 +36,16 @@ interface Setup {
 /** The app's pino loggers: one for each `Logger` tag, and one for what no tag covers. */
 export class Loggers {
   private readonly setups = new Map<Place | undefined, Setup>();
-  private readonly streams = new Set<DestinationStream>();
-  private readonly transports = new Set<DestinationStream>();
-  /** One for all loggers: with a buffer each, their lines would be shuffled. */
-  private stdout: DestinationStream | undefined = undefined;
+  private readonly destinations = new Set<Destination>();
+  private readonly transports = new Set<Destination>();
 
   /** With `quiet`, only a tag that has a `stream` or a `transport` writes. `fallback` is Fastify's own. */
   constructor(
     places: LoggerPlaces,
     private readonly quiet: boolean,
-    fallback?: Logger,
+    readonly fallback?: Logger,
   ) {
+    if (fallback) this.adopt(fallback);
     this.setups.set(undefined, {
       logger: fallback ?? this.create('warn', {}, undefined),
       level: fallback?.level ?? 'warn',
@@ -71,11 +79,26 @@ export class Loggers {
 
   /** Writes out what is buffered, and ends the transports that we opened. */
   async close(): Promise<void> {
-    await Promise.all(
-      [...this.streams].map((stream) =>
-        this.transports.has(stream) ? endTransport(stream as Transport) : flushStream(stream),
+    const outcomes = await Promise.allSettled(
+      [...this.destinations].map((destination) =>
+        this.transports.has(destination)
+          ? (destination as GuardedTransport).end()
+          : destination.settle(),
       ),
     );
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  /** Fastify's logger is its own, or a child of the user's, which stays as it is. */
+  private adopt(logger: Logger): void {
+    replacePart(logger, 'stream', (stream) => this.use(stream));
+    describeErrorsIn(logger);
+  }
+
+  private use(stream: DestinationStream): Destination {
+    const destination = guard(stream);
+    this.destinations.add(destination);
+    return destination;
   }
 
   private create(
@@ -94,13 +117,18 @@ export class Loggers {
         ...options,
         level,
         redact: withCredentials(options.redact),
-        serializers: { ...SERIALIZERS, ...options.serializers },
+        serializers: withOurErrorSerializer({ ...SERIALIZERS, ...options.serializers }),
+        hooks: { ...options.hooks, logMethod: describingErrors(options) },
       },
-      stream ?? (process.stdout.isTTY ? prettyStream(options) : this.stdout),
+      stream ? this.use(stream) : this.standardOutput(options),
     );
-    if (!stream && !process.stdout.isTTY) this.streams.add((this.stdout ??= streamOf(logger)));
-    if (stream) this.streams.add(stream);
+    describeErrorsInBindings(logger);
     return logger;
+  }
+
+  private standardOutput(options: LoggerOptions): Destination {
+    const output = this.use(process.stdout);
+    return process.stdout.isTTY ? unbatched(output, prettyFormat(options)) : output;
   }
 
   private openTransport(
@@ -108,11 +136,7 @@ export class Loggers {
     { customLevels }: LoggerOptions,
   ): DestinationStream {
     const transport = pino.transport({ levels: customLevels, ...targets }) as DestinationStream;
-    this.transports.add(transport);
+    this.transports.add(this.use(transport));
     return transport;
   }
-}
-
-function streamOf(logger: Logger): DestinationStream {
-  return Reflect.get(logger, pino.symbols.streamSym) as DestinationStream;
 }

@@ -8,6 +8,8 @@ import { asError } from './thrown';
  */
 export function logRefusal(reply: FastifyReply, thrown: unknown): void {
   if (thrown instanceof HttpError) return;
+  // Fastify makes a 400 of a client that leaves while it sends its body. The access log has that.
+  if (thrown === reply.request.raw.errored) return;
   const { code, expose, stack } = Object(thrown) as Record<string, unknown>;
   const error = asError(thrown);
   const fields = { err: stack === undefined ? error : thrown, req: reply.request };

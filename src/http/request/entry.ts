@@ -50,8 +50,7 @@ function preflightMethod({ raw }: FastifyRequest): string | undefined {
 
 function open(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
   const exchange = openExchange(site, request, reply);
-  if (site.logsRequests && site.logger.isLevelEnabled('info'))
-    logWhenEnded(reply, () => exchange.log);
+  if (site.logsRequests) logWhenEnded(exchange);
   return exchange;
 }
 

@@ -1,5 +1,6 @@
 import Fastify, { type FastifyInstance, type FastifyServerOptions } from 'fastify';
 import { DEFAULTS, type ServerOptions } from '../../plan/server-options';
+import { loggingOptions } from '../logs/fastify-options';
 import { answerClientError } from './client-error';
 import { dropForwardedPorts, trustedProxies } from './proxies';
 
@@ -31,6 +32,7 @@ export function createFastify(
     return503OnClosing: false,
     ...options,
     ...nodeOptions(options, requestTimeout),
+    ...loggingOptions(options),
     bodyLimit: server.bodyLimit ?? options.bodyLimit,
     requestTimeout,
     trustProxy,

@@ -1,4 +1,4 @@
-import type { DestinationStream, LoggerOptions } from 'pino';
+import type { LoggerOptions } from 'pino';
 import type PinoPretty from 'pino-pretty';
 
 // Control characters, line separators, and the marks that reverse the direction of text.
@@ -21,11 +21,11 @@ function escapeValue(key: string, value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([name, kept]) => [escapeText(name), kept]));
 }
 
-/** Writes log lines for a person at a terminal. */
-export function prettyStream({
+/** Gives the function that rewrites a line for a person at a terminal. */
+export function prettyFormat({
   messageKey = 'msg',
   customLevels,
-}: LoggerOptions): DestinationStream {
+}: LoggerOptions): (line: string) => string {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a terminal needs it
   const { prettyFactory } = require('pino-pretty') as typeof PinoPretty;
   const format = prettyFactory({
@@ -36,7 +36,7 @@ export function prettyStream({
     singleLine: true,
     translateTime: 'SYS:HH:MM:ss.l',
   });
-  const toText = (line: string): string => {
+  return (line) => {
     try {
       return format(JSON.parse(line, escapeValue));
     } catch {
@@ -44,5 +44,4 @@ export function prettyStream({
       return `${escapeText(line.trimEnd())}\n`;
     }
   };
-  return { write: (line) => void process.stdout.write(toText(line)) };
 }
