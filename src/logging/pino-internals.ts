@@ -60,6 +60,8 @@ export interface Transport extends DestinationStream, EventEmitter {
   ready: boolean;
   destroyed: boolean;
   closed: boolean;
+  writableEnded: boolean;
+  writableErrored: unknown;
   flushSync(): void;
   end(): void;
   ref(): void;

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { blockAtMost, type Transport } from '../pino-internals';
 import { MAX_WAIT, STALLED, type OnLoss } from './destination';
@@ -11,6 +10,7 @@ const TIME_TO_STOP = 500;
 export class GuardedTransport extends GuardedStream {
   private isCut = false;
   private isEnded = false;
+  private deadline = Infinity;
 
   constructor(
     private readonly transport: Transport,
@@ -19,6 +19,10 @@ export class GuardedTransport extends GuardedStream {
     super(transport, onLoss);
     // Opening Node's stream makes a pipe non-blocking, so that the worker cannot get stuck in it.
     void process.stdout;
+    // A worker that exits with code 0 makes no error.
+    transport.worker.once('exit', () => {
+      if (!transport.writableEnded) this.fail(transport.writableErrored ?? 'its worker has exited');
+    });
     // On the stream itself, because pino calls both as the process exits.
     const [flushSync, end] = [transport.flushSync.bind(transport), transport.end.bind(transport)];
     transport.flushSync = () => this.inTime(flushSync);
@@ -39,8 +43,10 @@ export class GuardedTransport extends GuardedStream {
     if (transport.destroyed) return;
     const closed = new Promise((resolve) => transport.once('close', resolve));
     transport.ref();
-    if (!transport.ready)
-      await Promise.race([once(transport, 'ready').catch(() => undefined), closed]);
+    this.deadline = performance.now() + MAX_WAIT;
+    // `end` blocks the thread, so the wait for a worker that is still starting comes before it.
+    while (!transport.ready && !transport.destroyed && performance.now() < this.deadline)
+      await sleep(2);
     this.isEnded = true;
     transport.end();
     if (!this.isCut) return void (await closed);
@@ -52,7 +58,7 @@ export class GuardedTransport extends GuardedStream {
   private inTime(work: () => void): void {
     if (this.isCut) return;
     try {
-      if (blockAtMost(MAX_WAIT, work)) return;
+      if (blockAtMost(Math.min(MAX_WAIT, this.deadline - performance.now()), work)) return;
       this.isCut = true;
       this.fail(STALLED);
       void this.transport.worker.terminate();
