@@ -7,6 +7,8 @@ import { DEFAULTS } from '../plan/server-options';
 import { routerPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './request/body/parsers';
+import { yieldToPluginParsers } from './request/body/plugin-parsers';
+import { EarlyRefusals } from './request/early-refusals';
 import { entryHook } from './request/entry';
 import { handleError, installErrorHandler } from './failure/error-handler';
 import { exchangeIn, type Exchange, type Site } from './exchange';
@@ -19,6 +21,7 @@ import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
 import { SiblingRoutes } from './plugins/sibling-routes';
 import { catchLateSendFailures, LAST_HOOKS } from './response/safe-send';
+import { OwnRoutes } from './routing/own-routes';
 import { RouteTable } from './routing/route-table';
 import { assembleSites, siteIn, type Sites } from './routing/sites';
 import { wrongMethod } from './routing/wrong-method';
@@ -42,20 +45,23 @@ export async function mount(
     exchangeIn(request) ??
     openExchange(siteIn(request.routeOptions.config) ?? table.commonSite(), request, reply);
   installErrorHandler(root, exchangeOf);
+  const own = new OwnRoutes(root);
+  const missed = plugins.length > 0 ? new MissedHooks() : undefined;
   if (plan.nodes.some((node) => isKind(node, 'plugin', 'cors', 'logger', 'limiter'))) {
-    root.addHook('onRequest', entryHook(table));
+    root.addHook('onRequest', entryHook(table, new EarlyRefusals(root, missed)));
   }
 
+  const tree = new TreeMounter(root, sites, new RouteMounter(plan.routes, schemas, table, own));
   const { setNotFoundHandler } = root;
-  if (plugins.length > 0) {
+  if (missed) {
     updateState(root, { position: { site: sites(plan.top), hookSite: sites(plan.root) } });
-    const [siblings, missed] = [new SiblingRoutes(), new MissedHooks()];
-    guardPluginRoutes(root, table, siblings, missed);
+    const siblings = new SiblingRoutes();
+    guardPluginRoutes(root, own, table, siblings, missed);
     guardPluginHooks(root, siblings, missed);
     catchLateSendFailures(root);
+    yieldToPluginParsers(root, (context) => tree.contexts.has(context));
     for (const node of plugins) await preparePlugin(root, node, runtime);
   }
-  const tree = new TreeMounter(sites, new RouteMounter(plan.routes, schemas, table));
   await tree.mountBeneath(root, plan.root, isKind(plan.top, 'plugin') ? undefined : plan.top);
   root.log = sites(plan.top).logger;
 
@@ -79,10 +85,16 @@ function setUnlessTaken(set: () => void): void {
 
 /** Only plugins need Fastify contexts, so the rest of the tree is flattened into the nearest. */
 class TreeMounter {
+  /** Those that may hold the tree's routes, unlike the ones that plugins make for themselves. */
+  readonly contexts = new WeakSet<FastifyInstance>();
+
   constructor(
+    root: FastifyInstance,
     private readonly sites: Sites,
     private readonly routes: RouteMounter,
-  ) {}
+  ) {
+    this.contexts.add(root);
+  }
 
   /** Mounts what is beneath `start` in `context`. The shared plugins of `owner` belong there too. */
   async mountBeneath(context: FastifyInstance, start: PlanNode, owner?: PlanNode): Promise<void> {
@@ -106,6 +118,7 @@ class TreeMounter {
       node.url && (routerPattern(node.url).urls[0] as string).slice(parent.prefix.length);
     const site = this.sites(node);
     const fill = async (context: FastifyInstance): Promise<void> => {
+      this.contexts.add(context);
       updateState(context, { position: { site, hookSite: site } });
       if (isKind(node, 'plugin')) await setUpPlugin(context, node, this.sites);
       await this.mountBeneath(context, node, node);

@@ -28,7 +28,6 @@ export function stagesOf(route: RouteNode, graph: Graph): Stage[] {
   const beforeBody = [
     ...nearest('logger', 'logs the request'),
     ...nearest('cors', 'adds CORS headers'),
-    ...above.filter(countsEarly).map((node) => stage(node, 'may answer 429')),
   ];
   const afterBody: Stage[] = [];
   let isBeneathStep = false;
@@ -41,6 +40,7 @@ export function stagesOf(route: RouteNode, graph: Graph): Stage[] {
     );
     (isBeneathStep ? afterBody : beforeBody).push(...hooks);
   }
+  beforeBody.push(...above.filter(countsEarly).map((node) => stage(node, 'may answer 429')));
   return [...beforeBody, ...reading(route), ...afterBody, ...validation(route), handler(route)];
 }
 

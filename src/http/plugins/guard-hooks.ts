@@ -44,7 +44,7 @@ export function guardPluginHooks(
     if (name === 'onRequest' || name === 'preValidation') {
       const stage = isBeneathLayer ? 'preValidation' : name;
       if (isBeneathLayer) addGates(this, site);
-      return addHook.call(this, stage, missed.track(this, stage, hook as Hook, site));
+      return addHook.call(this, stage, missed.track(this, name, hook as Hook, site));
     }
     if (name === 'onRoute') {
       const onRoute = isBeneathLayer ? gatedOnRoute(hook as OnRoute, site) : (hook as OnRoute);

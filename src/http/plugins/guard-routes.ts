@@ -1,9 +1,10 @@
 import { types } from 'node:util';
 import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify';
-import { isOwnRoute } from '../routing/mount-route';
+import { isWithin } from '../../plan/nodes';
+import type { OwnRoutes } from '../routing/own-routes';
 import { exchangeIn, type Site } from '../exchange';
 import type { RouteTable } from '../routing/route-table';
-import { SITE } from '../routing/sites';
+import { SITE, siteIn } from '../routing/sites';
 import { gate, wasRefused, type Hook } from './gate';
 import type { MissedHooks } from './missed-hooks';
 import { gatesTo, stateOf } from './position';
@@ -25,14 +26,16 @@ export function hooksIn(option: unknown): Hook[] {
 /** Puts every route and not-found handler that a plugin adds behind the layers above the plugin. */
 export function guardPluginRoutes(
   root: FastifyInstance,
+  own: OwnRoutes,
   table: RouteTable,
   siblings: SiblingRoutes,
   missed: MissedHooks,
 ): void {
   root.addHook('onRoute', function (route) {
-    if (isOwnRoute(route)) return;
-    const { site } = stateOf(this).position;
-    const gates = gatesTo(site, this);
+    if (own.has(route)) return;
+    const { position } = stateOf(this);
+    const site = siteOfCopy(route, position.site) ?? position.site;
+    const gates = gatesTo(position.site, this);
     Object.assign(route, guarded(route, site, gates));
     if (gates.length > 0) keepGates(route, gates);
     siblings.add(this, route);
@@ -54,6 +57,15 @@ export function guardPluginRoutes(
     const all = { ...options, ...guarded(options, site, gatesTo(site, this)), preHandler };
     return setNotFoundHandler.call(this, all, handler && holdingScope(handler));
   } as FastifyInstance['setNotFoundHandler'];
+}
+
+/** A plugin's copy of a route that it covers, such as an alias, keeps that route's `Cors` and `Logger`. */
+function siteOfCopy(route: RouteOptions, site: Site): Site | undefined {
+  const original = siteIn(route.config);
+  const scope = (site.node.selfClosing && site.node.parent) || site.node;
+  if (!original || !isWithin(original.node, scope)) return undefined;
+  const { cors, logger, logsRequests } = original;
+  return { ...site, cors, logger, logsRequests };
 }
 
 /** Layers see the parsed body, so beneath one, a route's `onRequest` hooks have to wait for it too. */

@@ -1,12 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { isThenable } from '../../container/thenable';
-import type { Site } from '../exchange';
+import type { Exchange, Site } from '../exchange';
 import { gate, oncePerRequest, type Hook } from './gate';
 import { inherits } from './position';
 
 interface Entry {
   context: FastifyInstance;
-  stage: string;
+  /** The stage that the plugin asked for. Beneath a layer, the hook runs at `preValidation`. */
+  name: string;
+  site: Site;
   /** The way to the hook's place in the tree, and then the hook. */
   hooks: Hook[];
 }
@@ -20,10 +22,10 @@ export class MissedHooks {
   private isNeeded = false;
 
   /** Gives the hook to add in place of `hook`. */
-  track(context: FastifyInstance, stage: string, hook: Hook, site: Site): Hook {
+  track(context: FastifyInstance, name: string, hook: Hook, site: Site): Hook {
     const once = oncePerRequest(hook);
     const hooks = site.steps.length > 0 ? [gate(site), once] : [once];
-    this.entries.push({ context, stage, hooks });
+    this.entries.push({ context, name, site, hooks });
     const current = (): Hook => (this.isNeeded ? once : hook);
     return function (request, reply, done) {
       return current().call(this, request, reply, done);
@@ -39,12 +41,25 @@ export class MissedHooks {
       runInTurn((hooks ??= this.hooksOf(context)), context, request, reply, done);
   }
 
+  /** Before a limiter refuses early: runs the `onRequest` hooks above it that were waiting for the body. */
+  runAbove({ request, reply }: Exchange, step: number, done: (error?: Error) => void): void {
+    const hooks = this.entries
+      .filter(({ name, site }) => name === 'onRequest' && site.steps.length > 0)
+      .filter(({ context, site }) => site.steps.length <= step && inherits(request.server, context))
+      .flatMap((entry) => entry.hooks);
+    runInTurn(hooks, request.server, request, reply, done);
+  }
+
   private hooksOf(context: FastifyInstance): Hook[] {
     const own = this.entries.filter((entry) => inherits(context, entry.context));
     return ['onRequest', 'preValidation']
-      .flatMap((stage) => own.filter((entry) => entry.stage === stage))
+      .flatMap((stage) => own.filter((entry) => stageOf(entry) === stage))
       .flatMap((entry) => entry.hooks);
   }
+}
+
+function stageOf({ name, site }: Entry): string {
+  return site.steps.length > 0 ? 'preValidation' : name;
 }
 
 /** As Fastify runs hooks: each calls back or gives a promise, and a response ends the run. */

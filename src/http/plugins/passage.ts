@@ -43,6 +43,13 @@ export class Passage {
     walk(run, run.cursor, pause.interceptor ?? client);
   }
 
+  /** Takes the walk to its end. `watch` wraps the sink that is going to get the outcome. */
+  finish(client: Sink, watch: (sink: Sink) => Sink): void {
+    const interceptor = this.pause?.interceptor;
+    if (interceptor) this.pause = { interceptor: watch(interceptor) };
+    this.proceed(interceptor ? client : watch(client));
+  }
+
   /** Pauses the walk, if `index` is as far as it may go. */
   pausesAt(index: number, sink: Sink): boolean {
     if (index !== this.limit) return false;

@@ -4,7 +4,8 @@ import { routerPattern } from '../../plan/url';
 import type { Exchange, Site } from '../exchange';
 import { logWhenEnded } from './access-log';
 import { openExchange } from './open-exchange';
-import { LimiterStep } from '../rate-limit/step';
+import { watchWire } from './body/wire';
+import type { EarlyRefusals } from './early-refusals';
 import type { RouteTable, TableEntry } from '../routing/route-table';
 import { siteIn } from '../routing/sites';
 import { wrongMethod } from '../routing/wrong-method';
@@ -12,9 +13,18 @@ import { wrongMethod } from '../routing/wrong-method';
 type Done = (error?: Error | null) => void;
 
 /** The first hook of every request: what has to happen before any plugin, and before the body is read. */
-export function entryHook(table: RouteTable): onRequestHookHandler {
+export function entryHook(table: RouteTable, refusals: EarlyRefusals): onRequestHookHandler {
+  const enter = (site: Site, request: FastifyRequest, reply: FastifyReply, done: Done): void => {
+    const exchange = open(site, request, reply);
+    if (site.node.declaration.kind !== 'route') restoreParamNames(site, request);
+    addCors(exchange, (error) =>
+      error ? refusals.refuse(exchange, error, done) : refusals.count(exchange, done),
+    );
+  };
+
   return (request, reply, done) => {
     if ((request.raw as { upgrade?: boolean }).upgrade) closeAfterResponse(reply);
+    if (request.raw.headers['content-encoding'] !== undefined) watchWire(request);
     const site = siteIn(request.routeOptions.config);
     const asked = preflightMethod(request);
     if (asked === undefined && !request.is404)
@@ -30,7 +40,9 @@ export function entryHook(table: RouteTable): onRequestHookHandler {
     }
     if (site && !known) return enter(site, request, reply, done as Done);
     const exchange = open(known?.site ?? table.commonSite(), request, reply);
-    addCors(exchange, (error) => (done as Done)(error ?? wrongMethod(routes, reply)));
+    addCors(exchange, (error) =>
+      refusals.refuse(exchange, error ?? wrongMethod(routes, reply), done as Done),
+    );
   };
 }
 
@@ -54,22 +66,17 @@ function open(site: Site, request: FastifyRequest, reply: FastifyReply): Exchang
   return exchange;
 }
 
-function enter(site: Site, request: FastifyRequest, reply: FastifyReply, done: Done): void {
-  const exchange = open(site, request, reply);
-  if (site.node.declaration.kind !== 'route') restoreParamNames(site, request);
-  addCors(exchange, (error) => (error ? done(error) : countEarly(exchange, 0, done)));
-}
-
 /** A plugin's route may stand beneath a prefix such as `/:user-id`. */
 function restoreParamNames({ node }: Site, request: FastifyRequest): void {
   if (!node.url.includes('-')) return;
   renameParams(request, routerPattern(node.url).renames);
 }
 
+/** A second call changes nothing. */
 export function renameParams(request: FastifyRequest, renames: [string, string][]): void {
   const params = request.params as Record<string, string>;
   for (const [from, to] of renames) {
-    if (params[from] !== undefined || from === '*') params[to] = params[from] ?? '';
+    if (params[from] !== undefined || from === '*') params[to] = params[from] ?? params[to] ?? '';
     delete params[from];
   }
 }
@@ -77,16 +84,6 @@ export function renameParams(request: FastifyRequest, renames: [string, string][
 function addCors({ track: site, request, reply }: Exchange, done: Done): void {
   if (site.cors) site.cors.addHeaders(request, reply, done);
   else done();
-}
-
-function countEarly(exchange: Exchange, start: number, done: Done): void {
-  const { steps } = exchange.track;
-  for (let index = start; index < steps.length; index++) {
-    const step = steps[index];
-    if (!(step instanceof LimiterStep) || !step.countsEarly) continue;
-    return void step.count(exchange).then(() => countEarly(exchange, index + 1, done), done);
-  }
-  done();
 }
 
 /** A preflight is answered by the `Cors` of the route that it asks about. */

@@ -5,13 +5,16 @@ import type { RouteNode } from '../../plan/plan';
 import { lacksParameter, routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
 import type { CompiledSchema, InputValidator, RequestInput } from '../../validation/compile';
 import { andThen } from '../../validation/outcome';
+import { hostsPlugins } from '../plugins/position';
 import { renameParams } from '../request/entry';
 import { exchangeIn, type Exchange, type Site } from '../exchange';
 import { exchangeFor, openExchange } from '../request/open-exchange';
 import type { Props } from '../../pipeline/props';
 import { compilerFor, invalidSchema } from './schemas';
+import type { OwnRoutes } from './own-routes';
 import type { RouteTable } from './route-table';
 import { SITE } from './sites';
+import { watchedWalk } from './watched-walk';
 import { HandlerStep, type Validate } from '../../pipeline/steps/handler';
 import { clientSink } from '../response/client-sink';
 
@@ -26,6 +29,7 @@ export class RouteMounter {
     routes: RouteNode[],
     private readonly schemas: Map<RouteNode, CompiledSchema>,
     private readonly table: RouteTable,
+    private readonly own: OwnRoutes,
   ) {
     const heads = routes.filter(({ declaration }) => declaration.method === 'HEAD');
     this.explicitHeads = new Set(heads.flatMap(({ url }) => shapesOf(url)));
@@ -44,22 +48,21 @@ export class RouteMounter {
     const site = { ...above, steps: [...above.steps, last] };
     const pattern = routerPattern(node.url);
 
-    const options: Omit<RouteOptions, 'url'> = {
+    const options: Omit<RouteOptions, 'url' | 'handler'> = {
       method,
       config: { [SITE]: site } as object,
-      handler: handlerOf(site),
     };
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
     if (pattern.renames.length + pattern.required.length > 0)
-      options.onRequest = paramsHook(pattern);
+      Object.assign(options, paramsHooks(pattern, context));
     for (const url of pattern.urls) this.add(context, site, { ...options, url }, pattern);
   }
 
   private add(
     context: FastifyInstance,
     site: Site,
-    route: RouteOptions,
+    route: Omit<RouteOptions, 'handler'>,
     pattern: RouterPattern,
   ): void {
     const { url } = route;
@@ -70,9 +73,11 @@ export class RouteMounter {
       !(
         this.explicitHeads.size > 0 && shapesOf(url).some((shape) => this.explicitHeads.has(shape))
       );
+    let isWatched = false;
     try {
-      context.route({
+      isWatched = this.own.add(context, {
         ...route,
+        handler: handlerOf(site, () => isWatched),
         url: url.slice(context.prefix.length),
         exposeHeadRoute: answersHead,
       });
@@ -91,25 +96,20 @@ export class RouteMounter {
   }
 }
 
-const ownHandlers = new WeakSet<object>();
-
-/** By its handler, because a plugin may copy the rest of a route's options for a route of its own. */
-export function isOwnRoute(route: RouteOptions): boolean {
-  return ownHandlers.has(route.handler);
-}
-
-function handlerOf(site: Site): RouteOptions['handler'] {
-  const handler = (request: FastifyRequest, reply: FastifyReply): void => {
+/** It makes no promise unless a plugin has wrapped it, and may be timing it. */
+function handlerOf(site: Site, isWatched: () => boolean): RouteOptions['handler'] {
+  const handler = (request: FastifyRequest, reply: FastifyReply): Promise<void> | void => {
     const current = exchangeIn(request);
     const exchange = !current
       ? openExchange(site, request, reply)
       : current.track === site
         ? current
         : exchangeFor(site, request, reply);
-    exchange.passage.proceed(clientSink);
+    return isWatched() ? watchedWalk(exchange) : exchange.passage.proceed(clientSink);
   };
-  ownHandlers.add(handler);
-  return handler;
+  // Tracers name their spans after it.
+  const { name } = (site.node as RouteNode).declaration.handler;
+  return Object.defineProperty(handler, 'name', { value: name });
 }
 
 function validating(validate: InputValidator, depth: number): Validate {
@@ -133,11 +133,17 @@ function compileLate(
   }
 }
 
-function paramsHook({ renames, required }: RouterPattern) {
-  return (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
+function paramsHooks({ renames, required }: RouterPattern, context: FastifyInstance): Partial<RouteOptions> {
+  const onRequest = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
     renameParams(request, renames);
     if (lacksParameter(required, request.params)) reply.callNotFound();
     else done();
+  };
+  if (!hostsPlugins(context)) return { onRequest };
+  // If a plugin beneath a layer wraps the first, it has to wait for that layer, which reads params.
+  return {
+    onRequest,
+    preParsing: (request, reply, _body, done) => onRequest(request, reply, done),
   };
 }
 

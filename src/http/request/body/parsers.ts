@@ -4,6 +4,8 @@ import { decodeText, declaredCharset } from './charset';
 import { inflateBody } from './content-encoding';
 import { parseForm } from './form';
 import { createJsonParser } from './json';
+import { MEDIA_TYPES, parsedByCatchAll } from './plugin-parsers';
+import { wasDecodedByHook } from './wire';
 
 export interface BodyLimits {
   maxJsonDepth: number;
@@ -22,23 +24,19 @@ export function installBodyParsers(fastify: FastifyInstance, limits: BodyLimits)
     constructorAction: fastify.initialConfig.onConstructorPoisoning,
   });
   const add = (type: RegExp | string, read: BodyReader): void => {
-    fastify.addContentTypeParser(type, { parseAs: 'buffer' }, (request, bytes: Buffer, done) =>
-      parseBody(request, bytes, read, done),
-    );
+    const isOursAlone = type === MEDIA_TYPES.form || type === MEDIA_TYPES.otherJson;
+    fastify.addContentTypeParser(type, { parseAs: 'buffer' }, (request, bytes: Buffer, done) => {
+      if (!isOursAlone || !parsedByCatchAll(request, bytes, done))
+        parseBody(request, bytes, read, done);
+    });
   };
 
   fastify.removeContentTypeParser(['application/json', 'text/plain']);
   add('*', refuseMediaType);
-  add(
-    /^text\/plain(?:;|$)/,
-    (bytes, type) => decodeText(bytes, declaredCharset(type)) || undefined,
-  );
-  add(/^application\/x-www-form-urlencoded(?:;|$)/, (bytes, type) =>
-    parseForm(bytes, declaredCharset(type)),
-  );
-  add(/^(?:(?:application|text)\/json|[^;]+\+json)(?:;|$)/, (bytes, type) =>
-    parseJson(decodeText(bytes, declaredCharset(type))),
-  );
+  add(MEDIA_TYPES.text, (bytes, type) => decodeText(bytes, declaredCharset(type)) || undefined);
+  add(MEDIA_TYPES.form, (bytes, type) => parseForm(bytes, declaredCharset(type)));
+  for (const json of [MEDIA_TYPES.otherJson, MEDIA_TYPES.json])
+    add(json, (bytes, type) => parseJson(decodeText(bytes, declaredCharset(type))));
 }
 
 function parseBody(request: FastifyRequest, bytes: Buffer, read: BodyReader, done: Done): void {
@@ -46,18 +44,13 @@ function parseBody(request: FastifyRequest, bytes: Buffer, read: BodyReader, don
 
   const { headers } = request;
   const encoding = headers['content-encoding'];
-  if (encoding === undefined || wasInflatedByHook(headers['content-length'], bytes)) {
+  if (encoding === undefined || wasDecodedByHook(request, bytes)) {
     return finish(bytes, headers['content-type'], read, done);
   }
   inflateBody(bytes, encoding, request.routeOptions.bodyLimit).then(
     (inflated) => finish(inflated, headers['content-type'], read, done),
     done,
   );
-}
-
-/** Fastify has checked the length on the wire, so only a `preParsing` hook can have changed it. */
-function wasInflatedByHook(contentLength: string | undefined, bytes: Buffer): boolean {
-  return contentLength !== undefined && Number(contentLength) !== bytes.length;
 }
 
 function finish(bytes: Buffer, type: string | undefined, read: BodyReader, done: Done): void {
