@@ -1,7 +1,8 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyPluginCallback, FastifyPluginOptions } from 'fastify';
 import type { Integration, RouteConfig } from '../plan/plan';
 import * as is from '../plan/tags/prop-rules';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
+import { asFastifyPlugin } from './plugin-forms';
 
 /** Sets a plugin up at its tag's position. It may be async. */
 export type PluginHandler<Props = object> = (
@@ -31,11 +32,21 @@ export function defineIntegration<Props extends object>(
 export function createPlugin<Props extends object = object>(
   name: string,
   handler: PluginHandler<Props>,
-): Tag<Props & WithChildren> {
+): Tag<Props & WithChildren>;
+/** Makes a tag that registers `plugin`, with the tag's props as its options. */
+export function createPlugin<Options extends FastifyPluginOptions = object>(
+  name: string,
+  plugin: FastifyPluginCallback<Options>,
+): Tag<Options & WithChildren>;
+export function createPlugin(name: string, handler: (...args: never[]) => unknown): Tag<object> {
   const rules = { name: is.required(is.aName), handler: is.required(is.aFunction) };
   is.checkProps('createPlugin()', { name, handler }, rules);
-  return defineIntegration<Props>({
+  const plugin = asFastifyPlugin(handler);
+  return defineIntegration({
     name,
-    setup: (fastify, props, config) => handler(fastify, props, config),
+    setup: (fastify, props, config) =>
+      plugin
+        ? fastify.register(plugin, { ...props })
+        : (handler as PluginHandler)(fastify, props, config),
   });
 }

@@ -14,6 +14,7 @@ import { handleError, installErrorHandler } from './failure/error-handler';
 import { exchangeIn, type Exchange, type Site } from './exchange';
 import { RouteMounter } from './routing/mount-route';
 import { openExchange } from './request/open-exchange';
+import { isNotFoundHandlerTaken, useOwnReplyClass } from './plugins/fastify-internals';
 import { guardPluginHooks } from './plugins/guard-hooks';
 import { guardPluginRoutes } from './plugins/guard-routes';
 import { MissedHooks } from './plugins/missed-hooks';
@@ -21,6 +22,7 @@ import { updateState } from './plugins/position';
 import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
 import { SiblingRoutes } from './plugins/sibling-routes';
 import { catchLateSendFailures, LAST_HOOKS } from './response/safe-send';
+import { announcePlugins } from './plugins/stand-ins';
 import { OwnRoutes } from './routing/own-routes';
 import { RouteTable } from './routing/route-table';
 import { assembleSites, siteIn, type Sites } from './routing/sites';
@@ -34,9 +36,8 @@ export async function mount(
 ): Promise<() => Site> {
   const { plan } = runtime;
   const plugins = plan.nodes.filter((node) => isKind(node, 'plugin'));
-  // Any decoration gives this app a class of reply of its own, for watchReply to change. A method
-  // is the kind that costs a request nothing.
-  root.decorateReply(Symbol('own class'), () => undefined);
+  // For watchReply to change.
+  useOwnReplyClass(root);
   installBodyParsers(root, { maxJsonDepth: plan.server.maxJsonDepth ?? DEFAULTS.maxJsonDepth });
 
   const sites = await assembleSites(root, runtime);
@@ -63,6 +64,7 @@ export async function mount(
     for (const node of plugins) await preparePlugin(root, node, runtime);
   }
   await tree.mountBeneath(root, plan.root, isKind(plan.top, 'plugin') ? undefined : plan.top);
+  await announcePlugins(root, plan.top);
   root.log = sites(plan.top).logger;
 
   setUnlessTaken(() =>
@@ -74,12 +76,12 @@ export async function mount(
   return () => table.commonSite();
 }
 
-/** Fastify has no way to ask whether a plugin has set the not-found handler. */
+/** A plugin may have set the not-found handler. */
 function setUnlessTaken(set: () => void): void {
   try {
     set();
   } catch (error) {
-    if (!/already set/.test((error as Error).message)) throw error;
+    if (!isNotFoundHandlerTaken(error)) throw error;
   }
 }
 

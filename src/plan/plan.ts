@@ -141,6 +141,8 @@ export interface Integration<Props = object> {
   role?: 'endpoint' | 'cover';
   /** It turns no request away, so it does not count as a guard. */
   neverRefuses?: boolean;
+  /** The Fastify plugins whose work it does, for the `dependencies` of plugins that it covers. */
+  standsFor?: readonly string[];
   /** Finds mistakes before anything has started. It must open nothing. */
   check?(props: Props, context: IntegrationContext): Fault[] | void;
   /** Runs on the root before any plugin or route is mounted, for tags that observe the whole app. */

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Exchange } from '../exchange';
+import { withoutErrorHandlerFlag } from '../plugins/fastify-internals';
 import { abort, sendError } from './send-error';
 import { asThrown } from './thrown';
 
@@ -16,11 +17,8 @@ export function handleError(exchange: Exchange, error: unknown): void {
 }
 
 export function installErrorHandler(fastify: FastifyInstance, exchangeOf: ExchangeFinder): void {
-  // Fastify flags a context whose handler is set, and warns at the next. We need two, and a plugin
-  // under Server may add its own, so the flag is dropped.
-  const unflagged = new Proxy(fastify, {
-    set: (target, key, value) => value === true || Reflect.set(target, key, value),
-  });
+  // We need two, and a plugin under Server may add its own.
+  const unflagged = withoutErrorHandlerFlag(fastify);
   // If sending an error fails too, Fastify's own handler would show the client the message.
   unflagged.setErrorHandler((error, _request, reply) => abort(reply, asThrown(error)));
   unflagged.setErrorHandler((error, request, reply) =>

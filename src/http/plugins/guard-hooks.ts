@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Site } from '../exchange';
+import { replaceMethod } from './fastify-internals';
 import { gate, oncePerRequest, type Hook } from './gate';
 import { hooksIn } from './guard-routes';
 import type { MissedHooks } from './missed-hooks';
@@ -53,7 +54,7 @@ export function guardPluginHooks(
     }
     return addHook.call(this, name, hook);
   };
-  root.addHook = inTreeOrder as FastifyInstance['addHook'];
+  replaceMethod(root, 'addHook', inTreeOrder);
 }
 
 function isAsyncWithCallback(hook: Hook): boolean {

@@ -5,6 +5,7 @@ import type { OwnRoutes } from '../routing/own-routes';
 import { exchangeIn, type Site } from '../exchange';
 import type { RouteTable } from '../routing/route-table';
 import { SITE, siteIn } from '../routing/sites';
+import { replaceMethod } from './fastify-internals';
 import { gate, wasRefused, type Hook } from './gate';
 import type { MissedHooks } from './missed-hooks';
 import { gatesTo, stateOf } from './position';
@@ -47,7 +48,7 @@ export function guardPluginRoutes(
   });
 
   const setNotFoundHandler = root.setNotFoundHandler as Handler;
-  root.setNotFoundHandler = function (this: FastifyInstance, first?: unknown, second?: unknown) {
+  replaceMethod(root, 'setNotFoundHandler', function (first?: unknown, second?: unknown) {
     const [options = {}, handler] = (
       typeof first === 'function' ? [{}, first] : [first, second]
     ) as [HookOptions | undefined, Handler | undefined];
@@ -56,7 +57,7 @@ export function guardPluginRoutes(
     const preHandler = [missed.catchUp(this), gate(site), ...hooksIn(options.preHandler)];
     const all = { ...options, ...guarded(options, site, gatesTo(site, this)), preHandler };
     return setNotFoundHandler.call(this, all, handler && holdingScope(handler));
-  } as FastifyInstance['setNotFoundHandler'];
+  });
 }
 
 /** A plugin's copy of a route that it covers, such as an alias, keeps that route's `Cors` and `Logger`. */

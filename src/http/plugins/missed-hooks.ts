@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { isThenable } from '../../container/thenable';
 import type { Exchange, Site } from '../exchange';
 import { gate, oncePerRequest, type Hook } from './gate';
-import { inherits } from './position';
+import { inherits } from './fastify-internals';
 
 interface Entry {
   context: FastifyInstance;

@@ -26,9 +26,8 @@ export function stateOf(context: Context): State {
   return context[STATE] as State;
 }
 
-/** Whether the hooks of `above` apply in `context`. */
-export function inherits(context: FastifyInstance, above: FastifyInstance): boolean {
-  return context === above || Object.prototype.isPrototypeOf.call(above, context);
+export function hostsPlugins(context: Context): boolean {
+  return STATE in context;
 }
 
 export function updateState(context: Context, change: Partial<State>): void {

@@ -10,9 +10,10 @@ import { exchangeIn } from '../exchange';
 import { propsAt } from '../../pipeline/props';
 import type { Sites } from '../routing/sites';
 import { updateState } from './position';
+import { announcePlugins } from './stand-ins';
 
 /** Runs a plugin in `context`, and waits for everything that it registers. */
-export function setUpPlugin(
+export async function setUpPlugin(
   context: FastifyInstance,
   node: PluginNode,
   sites: Sites,
@@ -22,7 +23,8 @@ export function setUpPlugin(
   const { runtime } = site;
   updateState(context, { position: { site, hookSite: sites(node.hooksBeneath ?? node) } });
   context.log = site.logger;
-  return run(context, node, (fastify) =>
+  await announcePlugins(context, node);
+  await run(context, node, (fastify) =>
     integration.setup(fastify, props, configAt(node, runtime), { plan: runtime.plan, node }),
   );
 }

@@ -1,7 +1,8 @@
 import type { FastifyInstance, RouteOptions } from 'fastify';
 import { isSharedPlugin } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
-import { inherits, stateOf } from './position';
+import { inherits } from './fastify-internals';
+import { stateOf } from './position';
 
 export type OnRoute = (this: FastifyInstance, route: RouteOptions) => unknown;
 

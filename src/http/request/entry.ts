@@ -9,6 +9,7 @@ import type { EarlyRefusals } from './early-refusals';
 import type { RouteTable, TableEntry } from '../routing/route-table';
 import { siteIn } from '../routing/sites';
 import { wrongMethod } from '../routing/wrong-method';
+import { wasHandedOver } from '../server/node-internals';
 
 type Done = (error?: Error | null) => void;
 
@@ -23,7 +24,7 @@ export function entryHook(table: RouteTable, refusals: EarlyRefusals): onRequest
   };
 
   return (request, reply, done) => {
-    if ((request.raw as { upgrade?: boolean }).upgrade) closeAfterResponse(reply);
+    if (wasHandedOver(request.raw)) closeAfterResponse(reply);
     if (request.raw.headers['content-encoding'] !== undefined) watchWire(request);
     const site = siteIn(request.routeOptions.config);
     const asked = preflightMethod(request);

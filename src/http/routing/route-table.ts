@@ -1,9 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import createRouter from 'find-my-way';
+import type { HTTPMethod } from 'find-my-way';
 import { isWithin } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
 import { lacksParameter } from '../../plan/url';
 import type { Site } from '../exchange';
+import { sideRouter, type SideRouter } from './side-router';
 import type { Sites } from './sites';
 
 export interface TableEntry {
@@ -16,12 +17,11 @@ export interface TableEntry {
   required: readonly string[];
 }
 
-type Router = createRouter.Instance<createRouter.HTTPVersion.V1>;
-
 /** Every mounted route, for questions that Fastify's router does not answer: preflights and 405s. */
 export class RouteTable {
   private readonly entries: TableEntry[] = [];
-  private router: Router | undefined;
+  /** Built on the first question, so that start-up does not pay for it. */
+  private router: SideRouter | undefined;
   private common: Site | undefined;
 
   constructor(
@@ -36,9 +36,9 @@ export class RouteTable {
 
   /** The route of each method that has one at `url`. */
   routesAt(url: string): TableEntry[] {
-    const router = (this.router ??= this.buildRouter());
+    const router = (this.router ??= sideRouter(this.fastify, this.entries));
     return this.fastify.supportedMethods.flatMap((method) => {
-      const found = router.find(method as createRouter.HTTPMethod, url);
+      const found = router.find(method as HTTPMethod, url);
       const entry = found?.store as TableEntry | null | undefined;
       return entry && !lacksParameter(entry.required, found?.params) ? [entry] : [];
     });
@@ -52,24 +52,5 @@ export class RouteTable {
       while (!isWithin(site.node, node)) node = node.parent as PlanNode;
     }
     return (this.common = this.sites(node));
-  }
-
-  /** Built on the first question, so that start-up does not pay for it. */
-  private buildRouter(): Router {
-    const options = Object.entries(this.fastify.initialConfig.routerOptions ?? {});
-    // The flags and limits decide what matches. The callbacks would answer requests.
-    const router = createRouter(
-      Object.fromEntries(options.filter(([, value]) => Object(value) !== value)),
-    );
-    const seen = new Set<string>();
-    for (const entry of this.entries) {
-      // Routes that differ only in a constraint are one route here.
-      if (seen.has(`${entry.method} ${entry.url}`)) continue;
-      seen.add(`${entry.method} ${entry.url}`);
-      router.on(entry.method as createRouter.HTTPMethod, entry.url, () => undefined, entry);
-      // It searches this list for duplicates, in quadratic time. Fastify has done that already.
-      (router as Router & { routes: unknown[] }).routes = [];
-    }
-    return router;
   }
 }

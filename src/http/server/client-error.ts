@@ -1,6 +1,7 @@
-import { STATUS_CODES, type ServerResponse } from 'node:http';
+import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import { responseOn } from './node-internals';
 
 type Refusal = [status: number, message: string];
 
@@ -17,7 +18,7 @@ const REFUSALS: Partial<Record<string, Refusal>> = {
 export function answerClientError(
   this: FastifyInstance,
   error: Error & { code?: string; reason?: string },
-  socket: Socket & { _httpMessage?: ServerResponse | null },
+  socket: Socket,
 ): void {
   if (error.code === 'ECONNRESET' || socket.destroyed) return;
   // The parser's reasons are fixed texts. The error itself holds the raw bytes, credentials and all.
@@ -27,7 +28,7 @@ export function answerClientError(
   ];
   this.log.info({ statusCode: status, remoteAddress: socket.remoteAddress }, message);
   // Written into a response that has begun, it would pass for part of that body.
-  if (socket.writable && !socket._httpMessage?.headersSent) socket.write(toHttp(status, message));
+  if (socket.writable && !responseOn(socket)?.headersSent) socket.write(toHttp(status, message));
   socket.destroy();
 }
 

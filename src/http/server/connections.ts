@@ -1,15 +1,9 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Server } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-
-/** Reading Node's own bookkeeping at the end spares every request a listener. */
-interface HttpSocket extends Socket {
-  /** The response that is being written. */
-  _httpMessage?: ServerResponse | null;
-  /** `incoming` is the latest request, which with pipelining is not the one being answered. */
-  parser?: { incoming?: IncomingMessage | null } | null;
-}
+import { extraServers } from '../plugins/fastify-internals';
+import { latestRequestOn, responseOn, takeOverIdleClosing } from './node-internals';
 
 // A connection that looks idle may have a request on its way, which gets this long to arrive.
 const LINGER = 100;
@@ -18,7 +12,7 @@ const SWEEP_INTERVAL = 20;
 /** The connections of an app's servers. With the host `localhost` there may be two servers. */
 export class Connections {
   private readonly servers: Server[] = [];
-  private readonly sockets = new Set<HttpSocket>();
+  private readonly sockets = new Set<Socket>();
   private readonly sessions = new Set<Http2Session>();
   private closeIdle: (() => void)[] = [];
   private onEmpty: (() => void) | undefined = undefined;
@@ -81,8 +75,9 @@ export class Connections {
   /** Tells each client that is waiting for an answer not to send another request. */
   private announce(): void {
     for (const session of this.sessions) session.close();
-    for (const { _httpMessage: response, parser } of this.sockets) {
-      const isLast = !parser?.incoming || parser.incoming === response?.req;
+    for (const socket of this.sockets) {
+      const [response, latest] = [responseOn(socket), latestRequestOn(socket)];
+      const isLast = !latest || latest === response?.req;
       if (response && isLast && !response.headersSent) response.setHeader('connection', 'close');
     }
   }
@@ -93,22 +88,7 @@ export class Connections {
     // Node does not count a connection that has sent nothing as idle.
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
     // It does count one whose response is complete but still on its way, and would cut that short.
-    if (sockets.some((socket) => socket._httpMessage?.writableEnded)) return;
+    if (sockets.some((socket) => responseOn(socket)?.writableEnded)) return;
     for (const close of this.closeIdle) close();
   }
-}
-
-/** `server.close()` would close idle connections at once. Gives the way to do that later. */
-function takeOverIdleClosing(server: Partial<Pick<Server, 'closeIdleConnections'>>): () => void {
-  const closeIdle = server.closeIdleConnections?.bind(server);
-  server.closeIdleConnections = () => undefined;
-  return () => closeIdle?.();
-}
-
-/** Fastify closes these only after the first has drained, waits for none, and does not expose them. */
-function extraServers(fastify: FastifyInstance): Server[] {
-  const key = Object.getOwnPropertySymbols(fastify).find(
-    ({ description }) => description === 'fastify.serverBindings',
-  );
-  return key ? (Reflect.get(fastify, key) as Server[]) : [];
 }

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type LightMyRequest from 'light-my-request';
+import { replaceMethod } from '../plugins/fastify-internals';
 
 /**
  * Makes `inject` use our copy of light-my-request. The newest, which Fastify may have been given,
@@ -11,10 +12,10 @@ export function useOwnInject(fastify: FastifyInstance): void {
     isClosing = true;
     done();
   });
-  fastify.inject = ((...args: unknown[]): unknown => {
+  replaceMethod(fastify, 'inject', (...args: unknown[]): unknown => {
     if (isClosing) return Promise.reject(new Error('The app is closed.'));
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- only tests load it
     const { inject } = require('light-my-request') as typeof LightMyRequest;
     return Reflect.apply(inject, undefined, [fastify.routing, ...args]);
-  }) as FastifyInstance['inject'];
+  });
 }

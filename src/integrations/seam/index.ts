@@ -13,6 +13,10 @@ export { toProviderSpec } from '../../plan/tags/provider-definition';
 export { treeTag, type RawProps, type Tag, type WithChildren } from '../../plan/tags/tree-tag';
 export { loadPeer, missingPeers } from './peers';
 
+// Hosting a Fastify plugin
+export { replaceMethod } from '../../http/plugins/fastify-internals';
+export { captureReplyMethods } from './reply-methods';
+
 // Reading the plan
 export { candidatesFor, findFolder, isInside } from '../../plan/folders/locate';
 export { ancestorsOf, guardsOf, isKind, isWithin } from '../../plan/nodes';

@@ -24,7 +24,8 @@ const propsOf = (node: PluginNode): StaticProps => node.declaration.props as Sta
 
 /** Every mistake in one `Static` that can be found without starting it. */
 export function checkStatic(props: StaticProps, { plan, node }: IntegrationContext): Fault[] {
-  checkProps('<Static>', props, STATIC_RULES);
+  const root = { ...STATIC_RULES.root, required: props.serve !== false };
+  checkProps('<Static>', props, { ...STATIC_RULES, root });
   if (typeof props.spa === 'object') checkProps('the spa of <Static>', props.spa, SPA_RULES);
   const servers = plan.nodes.filter((other) => isServing(other, node));
   return [
@@ -44,7 +45,7 @@ function isServing(other: PlanNode, { declaration }: PluginNode): other is Plugi
   return serve !== false && STATIC_RULES.root.accepts(root) && typeof prefix === 'string';
 }
 
-function missingRoots({ root, suppressWarning }: StaticProps, { roots }: Plan): Fault[] {
+function missingRoots({ root = [], suppressWarning }: StaticProps, { roots }: Plan): Fault[] {
   const missing = suppressWarning ? [] : [root].flat().filter((each) => !findFolder(each, roots));
   return missing.map((folder) => ({
     code: 'TAG_FOLDER_NOT_FOUND',
@@ -103,7 +104,7 @@ function exposedBy(outer: PluginNode, inner: PluginNode, plan: Plan): Fault[] {
   const missing = guardsOnlyOf(inner, outer);
   if (missing.length === 0) return [];
   const realRoots = (node: PluginNode): string[] =>
-    resolveRoots(propsOf(node).root, plan.roots).map(realLocation);
+    resolveRoots(propsOf(node).root ?? [], plan.roots).map(realLocation);
   // One folder behind two different guards has two ways in, and neither is the weaker.
   const mayShare = guardsOnlyOf(outer, inner).length > 0;
   const exposed = realRoots(inner).filter((folder) =>

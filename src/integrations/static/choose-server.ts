@@ -43,7 +43,7 @@ export function rootsIn(reply: FastifyReply, root: Folder | readonly Folder[]): 
 export function noRoot(subject: string): TagliatelleError {
   return new TagliatelleError({
     code: 'TAG_NOT_PROVIDED',
-    summary: `${subject} has no root, and there is no <Static> above it.`,
+    summary: `${subject} has no root, and there is no <Static> with one above it.`,
     fix: 'Give it a root, or put <Static root="…" serve={false} /> beside the route.',
   });
 }

@@ -3,7 +3,7 @@ import type plugin from '@fastify/static';
 import type { FastifyStaticOptions, SendOptions } from '@fastify/static';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { HttpError } from '../../index';
-import { loadPeer } from '../seam';
+import { captureReplyMethods, loadPeer } from '../seam';
 import type { StaticProps } from './props';
 import { isAtOrInside, isHeldBy, realLocation } from './roots';
 
@@ -31,9 +31,7 @@ export async function createFileServer(
   roots: string[],
   options: PluginOptions,
 ): Promise<FileServer> {
-  const methods = {} as Record<string, Method>;
-  const decorateReply = (name: string, method: Method): void => void (methods[name] = method);
-  Object.assign(scope, { decorateReply });
+  const methods = captureReplyMethods<Method>(scope);
   await scope.register(loadPeer<typeof plugin>('Static', '@fastify/static'), {
     ...options,
     root: roots.length > 1 ? roots : roots[0],
@@ -71,13 +69,4 @@ function listable(allowedPath: PluginOptions['allowedPath']): PluginOptions['all
   return (name, root = '', request) =>
     isAtOrInside(realLocation(path.join(root, name)), realLocation(root)) &&
     (!allowedPath || allowedPath(name, root, request));
-}
-
-/** Calls `instead` in place of the not-found handler, if the plugin finds no file for `reply`. */
-export function onMiss(reply: FastifyReply, instead: () => void): void {
-  reply.callNotFound = () => {
-    Reflect.deleteProperty(reply, 'callNotFound');
-    // The plugin also gets here after it has sent a folder's list.
-    if (!reply.sent) instead();
-  };
 }

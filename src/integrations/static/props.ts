@@ -28,8 +28,8 @@ export interface SpaOptions {
 
 /** The props of `Static`: the options of @fastify/static, and `spa`. */
 export interface StaticProps extends SendOptions, Pick<FastifyStaticOptions, PassedOn> {
-  /** The folder, relative to `Server`'s root. Of a list, the first that has a file serves it. */
-  root: Folder | readonly Folder[];
+  /** The folder, relative to `Server`'s root. Of a list, the first that has a file serves it. Only `serve={false}` needs none. */
+  root?: Folder | readonly Folder[];
   /** Serves the index to page navigations that match no file and no route. */
   spa?: boolean | SpaOptions;
   /** With `false` there are no routes, only a root for `SendFile`. */

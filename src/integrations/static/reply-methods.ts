@@ -12,7 +12,8 @@ export async function decorateReplies(fastify: FastifyInstance): Promise<void> {
   const send = (reply: FastifyReply, file: string, options: Options, saveAs?: string) => {
     const { root, ...own } = options;
     const server = nearestServer(reply);
-    if (!root && !server) throw noRoot(saveAs ? 'reply.download()' : 'reply.sendFile()');
+    if (!root && !server?.roots.length)
+      throw noRoot(saveAs ? 'reply.download()' : 'reply.sendFile()');
     const roots = root ? rootsIn(reply, root) : undefined;
     (server ?? plain).send(reply, file, { ...own, roots, saveAs });
     return reply;

@@ -10,9 +10,10 @@ import {
   responseTag,
 } from '../seam';
 import { nearestServer, noRoot, plainServer, rootsIn } from './choose-server';
-import { onMiss, type FileServer, type Sending } from './file-server';
+import { type FileServer, type Sending } from './file-server';
 import { SEND_FILE_RULES, type SendFileProps } from './props';
 import { isHeldBy } from './roots';
+import { onMiss } from './static-internals';
 
 /** A response's body: a file, with its type, ETag and ranges. One that is not in the root is a 404. */
 export const SendFile = responseTag<SendFileProps>('SendFile', async (props, draft, outlet) => {
@@ -23,7 +24,7 @@ export const SendFile = responseTag<SendFileProps>('SendFile', async (props, dra
   }
   const { path: given, root, download, ...options } = props;
   const server = root === undefined ? nearestServer(reply) : await serverForOwnRoot();
-  if (!server) throw noRoot('<SendFile>');
+  if (!server || (root === undefined && server.roots.length === 0)) throw noRoot('<SendFile>');
 
   const file = plainPath(given);
   const saveAs =

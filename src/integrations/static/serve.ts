@@ -1,11 +1,12 @@
 import path from 'node:path';
 import type { ListFile } from '@fastify/static';
-import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { joinUrl, routerPattern, type IntegrationContext } from '../seam';
-import { createFileServer, onMiss, type FileServer, type PluginOptions } from './file-server';
+import { createFileServer, type FileServer, type PluginOptions } from './file-server';
 import type { StaticProps } from './props';
 import { resolveRoots } from './roots';
 import { pageMatcher, pageOf } from './spa';
+import { onMiss, withoutSlashTwins } from './static-internals';
 
 type Handler = (request: FastifyRequest, reply: FastifyReply) => unknown;
 
@@ -15,7 +16,7 @@ export async function serveFiles(
   props: StaticProps,
   { plan, node }: IntegrationContext,
 ): Promise<FileServer> {
-  const { root, spa, ...given } = props;
+  const { root = [], spa, ...given } = props;
   const roots = resolveRoots(root, plan.roots);
   const page = pageOf(props);
   const isPage = spa && pageMatcher(props, joinUrl(node.url, props.prefix ?? ''), plan);
@@ -44,20 +45,6 @@ export async function serveFiles(
     setHeaders: page ? revalidating(page, roots, props.setHeaders) : props.setHeaders,
   });
   return server;
-}
-
-/** Our router takes `/docs` and `/docs/` for one URL, and the plugin may add both. */
-function withoutSlashTwins(scope: FastifyInstance): FastifyInstance {
-  if (!scope.initialConfig.routerOptions?.ignoreTrailingSlash) return scope;
-  const addRoute = scope.route.bind(scope);
-  const seen = new Set<string>();
-  const route = (options: RouteOptions & { path?: string }): unknown => {
-    const url = joinUrl(options.path ?? options.url);
-    if (seen.has(url)) return scope;
-    seen.add(url);
-    return addRoute(options);
-  };
-  return Object.assign(scope, { route });
 }
 
 /** A cached page would name assets that the next release no longer has. */

@@ -12,6 +12,7 @@ import { serveFiles } from './serve';
  */
 export const Static = defineIntegration<StaticProps>({
   name: 'Static',
+  standsFor: ['@fastify/static'],
   neverRefuses: true,
   isolated: true,
   label: ({ root }) => (root ? [root].flat().join(', ') : undefined),

@@ -25,6 +25,7 @@ const documents = new WeakMap<PluginNode, ReadDocument>();
 export const Swagger = defineIntegration<SwaggerProps>({
   name: 'Swagger',
   isolated: true,
+  standsFor: ['@fastify/swagger', '@fastify/swagger-ui'],
   neverRefuses: true,
 
   check(props, context) {

@@ -12,8 +12,8 @@ interface ChoosesSpeed {
 
 /** The props of `Throttle`. */
 export interface ThrottleProps {
-  /** The speed of each response, or a function that chooses it. `Infinity` lifts the limit. */
-  bytesPerSecond: number | ChoosesSpeed['choose'];
+  /** The speed of each response, or a function that chooses it. 16,384 by default; `Infinity` lifts the limit. */
+  bytesPerSecond?: number | ChoosesSpeed['choose'];
   /** Whether streams, and so files, are slowed. True by default. */
   streamPayloads?: boolean;
   /** Whether Buffers are slowed. True by default. */
@@ -25,10 +25,8 @@ export interface ThrottleProps {
 }
 
 export const RULES = {
-  bytesPerSecond: is.required(
-    is.rule('a number, 1 or more, or a function that gives one', (value) =>
-      typeof value === 'number' ? value >= 1 : typeof value === 'function',
-    ),
+  bytesPerSecond: is.rule('a number, 1 or more, or a function that gives one', (value) =>
+    typeof value === 'number' ? value >= 1 : typeof value === 'function',
   ),
   streamPayloads: is.aBoolean,
   bufferPayloads: is.aBoolean,

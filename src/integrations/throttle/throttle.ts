@@ -15,7 +15,8 @@ import {
   type PluginNode,
 } from '../seam';
 import { RULES, type ThrottleProps } from './props';
-import { slowDown, type OnSend } from './slow-down';
+import { slowDown } from './slow-down';
+import type { OnSend } from './throttle-internals';
 
 interface Limit {
   /** How many layers a request has passed when it gets to the tag. */
@@ -27,6 +28,7 @@ const limits = new WeakMap<PlanNode, Limit>();
 
 const integration: Integration<ThrottleProps> = {
   name: 'Throttle',
+  standsFor: ['@fastify/throttle'],
   neverRefuses: true,
   isolated: true,
   check(props, { node }) {

@@ -1,7 +1,7 @@
 import type plugin from '@fastify/view';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { TagliatelleError } from '../../index';
-import { findFolder, invalidProp, loadPeer } from '../seam';
+import { captureReplyMethods, findFolder, invalidProp, loadPeer } from '../seam';
 import { noLayouts } from './check';
 import { withOwnEngine } from './isolate-engine';
 import { engineName, foldersOf, type Template, type ViewsProps } from './props';
@@ -29,12 +29,11 @@ export async function createRenderer(
   roots: string[],
 ): Promise<Renderer> {
   const folders = foldersOf(props).map((folder) => findFolder(folder, roots) as string);
-  const methods: Record<string, Render> = {};
+  let methods!: Record<string, Render>;
   let clearCache!: () => void;
 
   await fastify.register(async (scope) => {
-    const decorateReply = (name: string, method: Render): void => void (methods[name] = method);
-    Object.assign(scope, { decorateReply });
+    methods = captureReplyMethods<Render>(scope);
     await withOwnEngine(props, (own) =>
       scope.register(loadPeer<typeof plugin>('Views', '@fastify/view'), {
         ...props,

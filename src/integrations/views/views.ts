@@ -20,6 +20,7 @@ import { createRenderer } from './renderer';
  */
 export const Views = defineIntegration<ViewsProps>({
   name: 'Views',
+  standsFor: ['@fastify/view'],
   neverRefuses: true,
   check(props, { plan, node }) {
     checkProps('<Views>', props, RULES);

@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { isThenable } from '../../../container/thenable';
 import { exchangeIn } from '../../exchange';
+import { replaceMethod } from '../../plugins/fastify-internals';
 
 type Done = (error: Error | null, body?: unknown) => void;
 type Parser = (request: FastifyRequest, payload: unknown, done: Done) => unknown;
@@ -44,7 +45,8 @@ export function yieldToPluginParsers(
     const ours = [json, text, form].filter((pattern) => names.some((name) => pattern.test(name)));
     return remove.call(this, [types, ours].flat());
   };
-  Object.assign(root, { addContentTypeParser: addParser, removeContentTypeParser: removeParser });
+  replaceMethod(root, 'addContentTypeParser', addParser);
+  replaceMethod(root, 'removeContentTypeParser', removeParser);
 }
 
 /** Gives the body of a plugin's route to a plugin's catch-all parser. False if there is none. */

@@ -5,10 +5,12 @@ import type { WebSocket, WebsocketPluginOptions } from '@fastify/websocket';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Exchange } from '../../../http/exchange';
 import { exchangeIn } from '../../../http/exchange';
+import { replaceMethod } from '../../../http/plugins/fastify-internals';
 import type { IntegrationContext, Plan } from '../../../plan/plan';
 import { DEFAULTS } from '../../../plan/server-options';
 import { loadPeer } from '../peers';
 import { Switchboard } from './switchboard';
+import { untilClosed } from './ws-internals';
 
 const GOING_AWAY = 1001;
 const INTERNAL_ERROR = 1011;
@@ -68,23 +70,12 @@ export async function acceptSockets(
 /** No HTTP parser is left on such a connection, so it cannot serve a second request. */
 function closeRefusedConnections(context: FastifyInstance): void {
   const { routing } = context;
-  context.routing = (request: IncomingMessage, response: ServerResponse): void => {
+  replaceMethod(context, 'routing', (request: IncomingMessage, response: ServerResponse): void => {
     const { socket } = response;
     response.shouldKeepAlive = false;
     response.once('finish', () => socket?.destroy());
     socket?.on('drain', () => response.emit('drain'));
     routing(request, response);
-  };
-}
-
-/** Resolves after the `close` listeners. It is not one itself, for a handler may remove them all. */
-function untilClosed(socket: WebSocket): Promise<void> {
-  const emit = socket.emit.bind(socket);
-  return new Promise((resolve) => {
-    socket.emit = (event: string | symbol, ...args: unknown[]): boolean => {
-      if (event === 'close') setImmediate(resolve);
-      return emit(event, ...args);
-    };
   });
 }
 

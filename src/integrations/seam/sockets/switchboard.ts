@@ -1,22 +1,24 @@
 import type { EventEmitter } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Duplex } from 'node:stream';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import createRouter from 'find-my-way';
+import { sideRouter, type SideRouter } from '../../../http/routing/side-router';
+import { responseOn } from '../../../http/server/node-internals';
 import type { Plan } from '../../../plan/plan';
 import { asOrdinaryRequest } from './as-ordinary-request';
+import { unlessClaimed } from './unclaimed';
 
 /** Where a route's @fastify/websocket listens for upgrades. */
 interface Destination {
+  method: 'GET';
+  url: string;
   listener: EventEmitter | undefined;
 }
-
-type Connection = Duplex & { _httpMessage?: ServerResponse | null };
 
 /** An app's one `upgrade` listener. Each registration of @fastify/websocket would add its own. */
 export class Switchboard {
   private readonly destinations = new Map<string, Destination>();
-  private router: createRouter.Instance<createRouter.HTTPVersion.V1> | undefined;
+  private router: SideRouter | undefined;
 
   constructor(
     private readonly root: FastifyInstance,
@@ -25,30 +27,33 @@ export class Switchboard {
     // Ordinary routes are listed too, because `/rooms/new` hides a socket at `/rooms/:id`.
     root.addHook('onRoute', ({ method, url }) => {
       if (![method].flat().includes('GET') || this.destinations.has(url)) return;
-      this.destinations.set(url, { listener: undefined });
+      this.destinations.set(url, { method: 'GET', url, listener: undefined });
     });
-    root.server.on('upgrade', (request, socket, rest) => this.take(request, socket, rest));
+    root.server.on('upgrade', (request, socket, rest) =>
+      this.take(request, socket as Socket, rest),
+    );
   }
 
   connect(url: string, listener: EventEmitter): void {
-    this.destinations.set(url, { listener });
+    this.destinations.set(url, { method: 'GET', url, listener });
   }
 
-  private take(request: IncomingMessage, socket: Connection, rest: Buffer): void {
+  private take(request: IncomingMessage, socket: Socket, rest: Buffer): void {
     const { server } = this.root;
-    const listener = this.listenerFor(request);
-    // Another library, such as socket.io, may be waiting for this one.
-    if (!listener && server.listenerCount('upgrade') > 1) return;
-    if (socket._httpMessage) return this.takeLater(request, socket, rest);
+    if (responseOn(socket)) return this.takeLater(request, socket, rest);
     // The plugin stops listening when the app begins to close.
-    if (listener?.emit('upgrade', request, socket, rest)) return;
-    asOrdinaryRequest(server, request, socket, rest);
+    if (this.listenerFor(request)?.emit('upgrade', request, socket, rest)) return;
+    const serve = (): void => asOrdinaryRequest(server, request, socket, rest);
+    // Another library, such as socket.io, may be waiting for this one.
+    if (server.listenerCount('upgrade') > 1) unlessClaimed(server, request, socket, serve);
+    else serve();
   }
 
   /** A pipelined request has to wait for the responses before it. */
-  private takeLater(request: IncomingMessage, socket: Connection, rest: Buffer): void {
-    const earlier = socket._httpMessage as ServerResponse;
-    if (earlier.req === request) return;
+  private takeLater(request: IncomingMessage, socket: Socket, rest: Buffer): void {
+    const earlier = responseOn(socket);
+    // Another listener has taken it.
+    if (!earlier || earlier.req === request) return;
     const destroy = (): void => void socket.destroy();
     const drain = (): void => void earlier.emit('drain');
     socket.on('error', destroy).on('drain', drain);
@@ -64,22 +69,10 @@ export class Switchboard {
     if (method !== 'GET' || headers.upgrade?.toLowerCase() !== 'websocket') return undefined;
     const rewrite = this.plan.server.options?.rewriteUrl;
     const url = rewrite ? rewrite.call(this.root, request) : (request.url as string);
-    const found = (this.router ??= this.buildRouter()).find('GET', url);
+    const found = (this.router ??= sideRouter(this.root, this.destinations.values())).find(
+      'GET',
+      url,
+    );
     return (found?.store as Destination | null | undefined)?.listener;
-  }
-
-  private buildRouter(): createRouter.Instance<createRouter.HTTPVersion.V1> {
-    const options = Object.entries(this.root.initialConfig.routerOptions ?? {});
-    // The flags and limits decide what matches. The callbacks would answer requests.
-    const flags = options.filter(([, value]) => Object(value) !== value);
-    const router = createRouter(Object.fromEntries(flags));
-    for (const [url, destination] of this.destinations) {
-      try {
-        router.on('GET', url, () => undefined, destination);
-      } catch {
-        // Fastify took it, so it differs from an earlier route in a constraint only.
-      }
-    }
-    return router;
   }
 }
