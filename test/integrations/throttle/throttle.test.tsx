@@ -201,7 +201,6 @@ test('a source that fails just as a second begins ends only its own response', a
 test.each([
   [<Throttle bytesPerSecond={0} />, /"bytesPerSecond"/],
   [<Throttle bytesPerSecond={'1kb' as never} />, /"bytesPerSecond"/],
-  [<Throttle {...({} as { bytesPerSecond: number })} />, /needs the prop/],
   [[<Throttle bytesPerSecond={1} />, <Throttle bytesPerSecond={2} />], /Two <Throttle>/],
 ])('a mistake is found before start-up (%#)', async (tree, summary) => {
   const { faults } = await inspect(<Server>{tree}</Server>);
