@@ -10,7 +10,7 @@ export interface Survey extends Inspection {
 
 /** Finds out all that can be known of an app without calling a provider or a plugin. */
 export async function survey(app: unknown, entryFile?: string): Promise<Survey> {
-  const inspection = await inspect(app, { entryFile });
+  const inspection = await inspect(app, { ignoresStalls: true, entryFile });
   const router = new Rehearsal(inspection);
   // Fastify would only repeat, in its own words, the faults that we have found.
   if (inspection.faults.length === 0) await router.mount();

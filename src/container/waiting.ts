@@ -43,6 +43,11 @@ export async function watchStartUp<T>(
   }
 }
 
+/** While the tree is being built, its `<Logger>` is not known yet. */
+export function warnBeforeLogging(message: string): void {
+  process.emitWarning(message, 'TagliatelleWarning');
+}
+
 export function stillWaiting(subject: string, waiter: string): string {
   return `${subject} has not settled after ${PATIENCE / 1000} seconds. ${waiter} is waiting for it.`;
 }

@@ -1,6 +1,7 @@
 import { isFromOlderCopy, isFromOtherCopy, ownTagFor, secondCopy } from './tags/second-copy';
 import { RESPONSE_TAG, TREE_TAG, type TagDefinition } from './tags/tree-tag';
 import { isThenable } from '../container/thenable';
+import { warnBeforeLogging, watchStartUp } from '../container/waiting';
 import type { Fault } from '../errors/fault';
 import { faultsOf } from '../errors/tagliatelle-error';
 import { isElement, type Component, type TagliatelleElement } from '../jsx/element';
@@ -20,6 +21,8 @@ export interface PlanOptions {
   implicitServer?: boolean;
   /** The script whose folder is the default `root`. */
   entryFile?: string;
+  /** For a caller that reports by itself a tree that never finishes loading. */
+  ignoresStalls?: boolean;
   /** Replaces declarations as they are met, which is how tests override providers. */
   rewrite?(declaration: Declaration): Declaration;
 }
@@ -76,6 +79,10 @@ export class TreeExpansion implements Expansion {
     parent: PlanNode,
   ): PlanNode {
     return createNode(this.options.rewrite?.(declaration) ?? declaration, label, origin, parent);
+  }
+
+  async wait<T>(work: PromiseLike<T>, subject: string): Promise<T> {
+    return this.options.ignoresStalls ? work : watchStartUp(work, subject, warnBeforeLogging);
   }
 
   report(fault: Fault): void {
@@ -145,7 +152,8 @@ export class TreeExpansion implements Expansion {
   ): Promise<Seen> {
     let result: unknown;
     try {
-      result = await produce();
+      result = produce();
+      if (isThenable(result)) result = await this.wait(result, name);
     } catch (error) {
       return this.fail(faultsOf(error, faults.componentFailed(name, parent)));
     }

@@ -14,6 +14,8 @@ export interface Expansion {
   ): PlanNode;
   /** Expands JSX beneath `parent`. */
   expand(content: unknown, parent: PlanNode): Promise<unknown>;
+  /** Awaits the user's code, and names `subject` if that stalls. */
+  wait<T>(work: PromiseLike<T>, subject: string): Promise<T>;
   report(fault: Fault): void;
   /** Warns once of `file`, however many tags come across it. */
   warn(message: string, file: string): void;

@@ -71,6 +71,17 @@ describe('opening', () => {
     expect(process.listenerCount('beforeExit')).toBe(before);
   });
 
+  test('an async component is named too', async () => {
+    const warn = jest.spyOn(process, 'emitWarning').mockImplementation();
+    const Settings = async () => never();
+    const failing = startupError(<Settings />);
+    while (warn.mock.calls.length === 0) await jest.advanceTimersByTimeAsync(500);
+    expect(warn.mock.calls[0]?.[0]).toContain('The component Settings has not settled');
+    warn.mockRestore();
+    process.emit('beforeExit', 0);
+    expect((await failing).message).toContain('The component Settings never settled');
+  });
+
   test('in a request warns too', async () => {
     const list = [{ name: 'tx', useFactory: async () => pause(6000), scope: 'request' }];
     const { lines, tree } = treeOf(list);

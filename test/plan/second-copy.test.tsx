@@ -95,3 +95,10 @@ test("an older copy's private marks are recognised", async () => {
   );
   expect(error.faults.map(({ code }) => code)).toEqual(['TAG_SECOND_COPY', 'TAG_SCOPE_MISMATCH']);
 });
+
+test("an older copy's response tag halts the request, and is named", async () => {
+  const Old = Object.assign(() => <Old />, { [Symbol('response tag')]: {} });
+  const app = await startApp(<Get path="/" handler={() => <Old />} />);
+  expect((await app.inject('/')).statusCode).toBe(500);
+  expect(app.logs.at(-1).err.code).toBe('TAG_SECOND_COPY');
+});

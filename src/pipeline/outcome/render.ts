@@ -1,7 +1,12 @@
 import { Stream } from 'node:stream';
 import { types } from 'node:util';
 import type { ApplyTag } from './response-tag';
-import { isFromOtherCopy, ownTagFor, secondCopy } from '../../plan/tags/second-copy';
+import {
+  isFromOlderCopy,
+  isFromOtherCopy,
+  ownTagFor,
+  secondCopy,
+} from '../../plan/tags/second-copy';
 import { RESPONSE_TAG, TREE_TAG } from '../../plan/tags/tree-tag';
 import { isThenable } from '../../container/thenable';
 import { describeValue } from '../../errors/describe-value';
@@ -98,10 +103,13 @@ function renderElement({ type, props }: TagliatelleElement, draft: Draft, outlet
   if (apply) return render(apply(props, draft, outlet), draft, outlet);
   if (TREE_TAG in type)
     throw invalid(`<${type.name}> belongs in the server's tree, not in a response.`);
-  if (!isFromOtherCopy(type)) return render(type(props as never), draft, outlet);
-  const own = ownTagFor(type);
-  if (!own) throw new TagliatelleError(secondCopy(type));
-  return render(own(props as never), draft, outlet);
+  const component = isFromOtherCopy(type) ? ownTagFor(type) : type;
+  const result = component?.(props as never);
+  // A tag gives its own element, which few components do, so the slow check is seldom made.
+  if (!component || (isElement(result) && result.type === type && isFromOlderCopy(type))) {
+    throw new TagliatelleError(secondCopy(type));
+  }
+  return render(result, draft, outlet);
 }
 
 function invalid(summary: string): TagliatelleError {

@@ -168,7 +168,7 @@ class FolderMount {
     let exports: ModuleExports | undefined;
     let faults: Fault[];
     try {
-      exports = await loadModule(file);
+      exports = await this.expansion.wait(loadModule(file), `Loading ${displayFile(file)}`);
       faults = mistakesIn(exports);
     } catch (cause) {
       faults = [loadFailed(file, cause)];

@@ -33,7 +33,7 @@ export function isFromOtherCopy(type: Component): boolean {
   return (type as Marked)[MAKER] !== undefined;
 }
 
-/** The same for a copy that is too old to mark its tags. It is too slow for a response. */
+/** The same for a copy that is too old to mark its tags. It is slower. */
 export function isFromOlderCopy(type: Component): boolean {
   const marks = Object.getOwnPropertySymbols(type).map(({ description }) => description);
   return marks.includes('tree tag') || marks.includes('response tag');
@@ -67,6 +67,6 @@ export function secondCopyWarnings(): string[] {
   return otherRoots().map(
     (root) =>
       `A second copy of tagliatelle is loaded from ${root}, while the app runs on ${THIS_COPY.root}. ` +
-      `Plugins and integrations from it cannot work here. ${FIX}`,
+      `Plugins and integrations from it cannot work here, nor can any tag, HttpError or currentProps() of an older build. ${FIX}`,
   );
 }
