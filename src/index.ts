@@ -5,6 +5,8 @@ import './app/fast-ticks';
 export { createApp } from './app/create-app';
 export { render } from './app/render';
 
+export { start, type RunningApp } from './app/start';
+
 export { Fragment, type TagliatelleElement, type TagliatelleNode } from './jsx/element';
 // The compiler imports `createElement` for a tag that has a spread followed by `key`.
 export { h, h as createElement } from './jsx/h';
@@ -28,8 +30,10 @@ export {
 } from './components/responses';
 export { Delete, Get, Group, Patch, Post, Put, Routes } from './components/routes';
 export { Server } from './components/server';
+export { Task, type TaskProps } from './components/task';
 
 export { Inject, Injectable, Optional } from './container/decorators';
+export { lazy } from './container/lazy';
 export { createToken, type Provided, type Token } from './container/token';
 
 export { HttpError, type InterceptedResponse } from './errors/http-error';

@@ -9,8 +9,9 @@ import { compileSchemas } from '../http/routing/schemas';
 import { buildPlan } from '../plan/build-plan';
 import type { PlanOptions } from '../plan/expand';
 import { isKind } from '../plan/nodes';
-import type { Plan, PlanNode, RouteNode } from '../plan/plan';
+import type { Plan, PlanNode, RouteNode, TaskNode } from '../plan/plan';
 import { secondCopyWarnings } from '../plan/tags/second-copy';
+import { compileInputs, hiddenPropWarnings, type InputCheck } from '../tasks/input';
 import type { CompiledSchema } from '../validation/compile';
 
 /** Everything that can be known of an app without calling a provider or a plugin. */
@@ -18,6 +19,7 @@ export interface Inspection {
   plan: Plan;
   graph: Graph;
   schemas: Map<RouteNode, CompiledSchema>;
+  inputs: Map<TaskNode, InputCheck>;
   /** The app may start only if there are none. */
   faults: Fault[];
   warnings: string[];
@@ -39,14 +41,16 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...graphFaults.filter(({ code }) => !isPartial || code !== 'TAG_MISSING_PROVIDER'),
   ];
   const schemas = compileSchemas(plan, faults);
+  const inputs = compileInputs(plan, faults);
   const warnings = [
     ...secondCopyWarnings(),
     ...plan.warnings,
     ...graph.warnings,
+    ...plan.tasks.flatMap((task) => hiddenPropWarnings(task, graph)),
     ...plan.nodes.flatMap(corsWarnings),
     ...loggingWarnings(plan),
   ];
-  return { plan, graph, schemas, faults, warnings };
+  return { plan, graph, schemas, inputs, faults, warnings };
 }
 
 const LOSES_PROVIDERS: readonly string[] = [

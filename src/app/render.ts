@@ -7,8 +7,8 @@ import type { Plan } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
 import { inspect } from './inspect';
 import { listenError, type Address } from './listen-error';
-import { closeOnSignal, haltIfExiting } from './signals';
-import { assemble, type AssembledApp } from './start';
+import { closingOnSignals, haltIfExiting } from './signals';
+import { assemble, type AssembledApp } from './assemble';
 
 /** Starts an app, listens, and gives its Fastify instance. SIGTERM and SIGINT close it gracefully. */
 export function render(app: TagliatelleNode): Promise<FastifyInstance> {
@@ -21,28 +21,20 @@ export interface ServeOptions extends PlanOptions {
 }
 
 /** `render`, with the options that the command line needs. */
-export async function serve(app: unknown, options: ServeOptions): Promise<FastifyInstance> {
-  let assembled: AssembledApp | undefined;
-  const forget = closeOnSignal(async (signal) => {
-    assembled?.runtime.loggers.at(assembled.runtime.plan.top).info(`Closing on ${signal}`);
-    return (await assembled?.shutdown.run())?.isClean ?? true;
-  });
-  try {
+export function serve(app: unknown, options: ServeOptions): Promise<FastifyInstance> {
+  return closingOnSignals(async (watch) => {
     const inspection = await inspect(app, options);
     options.onPlan?.(inspection.plan);
     const address = addressOf(inspection.plan);
     await haltIfExiting();
-    assembled = assemble(inspection, false);
-    void assembled.shutdown.finished.then(forget);
+    const assembled = watch(assemble(inspection, 'serving'));
     await assembled.boot();
     await haltIfExiting();
     await listen(assembled, address);
+    await assembled.work();
     await haltIfExiting();
     return assembled.fastify;
-  } catch (error) {
-    forget();
-    throw error;
-  }
+  });
 }
 
 async function listen(

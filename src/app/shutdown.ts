@@ -1,7 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
+import type { SingletonHooks } from '../container/singleton-hooks';
 import type { Runtime } from '../pipeline/run';
 import { DEFAULTS } from '../plan/server-options';
+import type { Workforce } from '../tasks/workforce';
 import { Connections } from '../http/server/connections';
 
 const FLUSH_TIMEOUT = 5000;
@@ -13,23 +15,27 @@ export interface Outcome {
   error: Error | undefined;
 }
 
-/** Closes an app in order: requests, plugins, providers, logs. It is what `fastify.close()` does. */
+/** Closes an app in order: requests and tasks, plugins, providers, logs. It is what `fastify.close()` does. */
 export class Shutdown {
   /** Resolves when closing is over, whoever began it. */
   readonly finished: Promise<void>;
   private onFinished!: () => void;
+  private readonly runtime: Runtime;
   private readonly connections: Connections;
   private readonly closeFastify: () => Promise<unknown>;
   private starting: Promise<unknown> | undefined = undefined;
   private closing: Promise<Outcome> | undefined = undefined;
   private draining: Promise<void> | undefined = undefined;
   private error: Error | undefined = undefined;
-  private stage: 'start-up' | 'requests' | 'plugins' | 'providers' = 'start-up';
+  private stage: 'start-up' | 'onStop' | 'requests' | 'tasks' | 'plugins' | 'providers' =
+    'start-up';
 
   constructor(
     private readonly fastify: FastifyInstance,
-    private readonly runtime: Runtime,
+    private readonly workforce: Workforce,
+    private readonly hooks: SingletonHooks,
   ) {
+    this.runtime = workforce.runtime;
     this.finished = new Promise((resolve) => (this.onFinished = resolve));
     this.connections = new Connections(fastify);
     this.closeFastify = fastify.close.bind(fastify);
@@ -55,6 +61,8 @@ export class Shutdown {
     this.fastify.addHook('onClose', async () => {
       await this.draining;
       await this.runtime.activity.idle();
+      this.stage = 'tasks';
+      await this.workforce.finish();
       this.stage = 'plugins';
     });
   }
@@ -79,10 +87,13 @@ export class Shutdown {
 
   private async closeInOrder(): Promise<void> {
     const { container } = this.runtime;
+    void this.workforce.stop();
     await this.starting;
     await container.settled();
+    this.stage = 'onStop';
+    await this.hooks.stop();
     this.stage = 'requests';
-    this.draining = this.connections.drain();
+    this.draining ??= this.connections.drain();
     await this.closeFastify().catch((err: Error) => {
       this.error = err;
       this.log.error({ err }, 'A plugin failed to close');
@@ -92,10 +103,16 @@ export class Shutdown {
   }
 
   private async cutWhatIsLeft(timeout: number): Promise<void> {
+    // The time may have run out before the servers were told to stop accepting.
+    if (this.stage === 'onStop') this.draining = this.connections.drain();
+    const tasks = this.workforce.tasks.abortAll(
+      new Error('The app is closing, and the time is up.'),
+    );
     this.log.error(
       {
         waitingFor: this.stage,
         disposing: this.runtime.container.disposing,
+        ...(tasks.length > 0 && { tasks }),
         connections: this.connections.cut(),
       },
       `Closing took longer than the shutdownTimeout of ${timeout} ms, so what is left was cut`,

@@ -1,4 +1,5 @@
 import { constants } from 'node:os';
+import type { AssembledApp } from './assemble';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
@@ -12,8 +13,28 @@ type Closer = (signal: NodeJS.Signals) => Promise<boolean>;
 const closers = new Set<Closer>();
 let first: { signal: NodeJS.Signals; at: number } | undefined;
 
+/** Runs `launch`. The app that it passes to `watch` is closed on a signal, even while it starts. */
+export async function closingOnSignals<Result>(
+  launch: (watch: (app: AssembledApp) => AssembledApp) => Promise<Result>,
+): Promise<Result> {
+  let watched: AssembledApp | undefined;
+  const forget = closeOnSignal(async (signal) => {
+    watched?.runtime.loggers.at(watched.runtime.plan.top).info(`Closing on ${signal}`);
+    return (await watched?.shutdown.run())?.isClean ?? true;
+  });
+  try {
+    return await launch((app) => {
+      void app.shutdown.finished.then(forget);
+      return (watched = app);
+    });
+  } catch (error) {
+    forget();
+    throw error;
+  }
+}
+
 /** Calls `closer` on SIGTERM or SIGINT, before the process exits. Gives the way to undo that. */
-export function closeOnSignal(closer: Closer): () => void {
+function closeOnSignal(closer: Closer): () => void {
   if (closers.size === 0 && !first) for (const signal of SIGNALS) process.on(signal, onSignal);
   closers.add(closer);
   return () => {

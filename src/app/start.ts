@@ -1,122 +1,80 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Logger } from 'pino';
-import { AppContainer } from '../container/app-container';
-import type { Fault } from '../errors/fault';
-import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
-import { Activity } from '../pipeline/activity';
-import { createFastify } from '../http/server/create-fastify';
-import { sendError } from '../http/failure/send-error';
-import { Exchange, type Site } from '../http/exchange';
-import { useOwnInject } from '../http/server/inject';
-import { logWhenEnded } from '../http/request/access-log';
-import { Loggers, type LoggerPlaces } from '../logging/loggers';
-import { mount } from '../http/mount';
-import type { Runtime } from '../pipeline/run';
-import { isKind } from '../plan/nodes';
-import type { Plan } from '../plan/plan';
-import type { Inspection } from './inspect';
-import { Shutdown } from './shutdown';
+import type { Resolve } from '../container/token';
+import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { TagliatelleNode } from '../jsx/element';
+import type { PlanOptions } from '../plan/expand';
+import * as is from '../plan/tags/prop-rules';
+import { assemble, type AssembledApp } from './assemble';
+import { inspect, type Inspection } from './inspect';
+import { singletonsOf } from './lookup';
+import { closingOnSignals, haltIfExiting } from './signals';
 
-export interface StartedApp {
-  fastify: FastifyInstance;
-  runtime: Runtime;
+/** An app whose providers have started, and which has no port. */
+export interface RunningApp {
+  /** Runs a task through the layers above it. Gives its result once the run's scope is disposed. */
+  run<Result = unknown>(
+    name: string,
+    input?: unknown,
+    options?: { signal?: AbortSignal },
+  ): Promise<Result>;
+  /** Gives a singleton. Where several match, `at` names a route or a task that sees the one you mean. */
+  get: Resolve<[options?: { at?: string }]>;
+  /** Waits for the tasks that are running, and disposes the providers. */
+  close(): Promise<void>;
 }
 
-/** An app that has opened nothing yet, and can be closed at any moment from here on. */
-export interface AssembledApp extends StartedApp {
-  shutdown: Shutdown;
-  /** Starts the providers and mounts the plan. If that fails, it closes what it had opened. */
-  boot(): Promise<void>;
+/**
+ * Starts the providers of any tree and opens no port, for scripts and workers. With `work` it also
+ * runs the schedules and the queues, until it is closed or the process gets SIGTERM or SIGINT.
+ */
+export async function start(
+  app: TagliatelleNode,
+  options: { work?: boolean } = {},
+): Promise<RunningApp> {
+  is.checkProps('start()', options, { work: is.aBoolean });
+  return toRunningApp(await startWithoutPort(app, options));
 }
 
-/** Starts the providers and mounts the plan. If that fails, it closes what it had opened. */
-export async function start(inspection: Inspection, { quiet = false } = {}): Promise<StartedApp> {
-  const app = assemble(inspection, quiet);
-  await app.boot();
-  return app;
+/** `start`, with the options that the command line needs. */
+export async function startWithoutPort(
+  app: unknown,
+  { work, ...options }: PlanOptions & { work?: boolean },
+): Promise<AssembledApp> {
+  const inspected = (): Promise<Inspection> => inspect(app, { ...options, implicitServer: true });
+  if (!work) return assemble(await inspected(), 'tasks').boot();
+  return closingOnSignals(async (watch) => {
+    const inspection = await inspected();
+    await haltIfExiting();
+    const assembled = await watch(assemble(inspection, 'tasks')).boot();
+    await haltIfExiting();
+    // A worker may have no socket and no timer of its own to keep it alive.
+    const alive = setInterval(() => undefined, 2 ** 30);
+    void assembled.shutdown.finished.then(() => clearInterval(alive));
+    await assembled.work();
+    return assembled;
+  });
 }
 
-export function assemble(inspection: Inspection, quiet: boolean): AssembledApp {
-  const { plan, graph, schemas, faults, warnings } = inspection;
-  if (faults.length > 0) throw new TagliatelleError(faults);
+const RUN_RULES = {
+  signal: is.rule(
+    'an AbortSignal',
+    (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function',
+  ),
+};
 
-  let unrouted: () => Site;
-  const { fastify, loggers } = configure(plan, quiet, (error, request, reply) =>
-    refuseUrl(new Exchange(unrouted(), request, reply), error),
-  );
-  const container = new AppContainer(graph, { loggerAt: (scope) => loggers.at(scope.place) });
-  const runtime = { plan, container, loggers, activity: new Activity() };
-  const shutdown = new Shutdown(fastify, runtime);
-  useOwnInject(fastify);
-  for (const warning of warnings) loggers.at(plan.top).warn(warning);
-
-  const getReady = async (): Promise<void> => {
-    await container.start();
-    if (shutdown.hasBegun) return;
-    unrouted = await mount(fastify, runtime, schemas);
-    shutdown.drainBeforePlugins();
-    await fastify.ready();
-  };
-  const boot = (): Promise<void> =>
-    shutdown.after(getReady()).catch(async (error: unknown) => {
-      await shutdown.run();
-      throw error instanceof TagliatelleError
-        ? error
-        : new TagliatelleError(faultsOf(error, notReady(error, plan)));
-    });
-  return { fastify, runtime, shutdown, boot };
-}
-
-/** Fastify runs no hook for a URL that its router cannot read. */
-function refuseUrl(exchange: Exchange, error: Error): void {
-  if (exchange.track.logsRequests) logWhenEnded(exchange);
-  sendError(exchange, error);
-}
-
-function configure(
-  plan: Plan,
-  quiet: boolean,
-  onUnroutable: (error: Error, request: FastifyRequest, reply: FastifyReply) => void,
-): { fastify: FastifyInstance; loggers: Loggers } {
-  const { logger, loggerInstance } = plan.server.options ?? {};
-  try {
-    const fastify = createFastify(plan.server, onUnroutable);
-    const own = logger || loggerInstance ? (fastify.log as Logger) : undefined;
-    const places: LoggerPlaces = plan.nodes.map((node) => [
-      node,
-      isKind(node, 'logger') ? node.declaration : undefined,
-    ]);
-    return { fastify, loggers: new Loggers(places, quiet, own) };
-  } catch (cause) {
+export function toRunningApp({ fastify, runtime, workforce, shutdown }: AssembledApp): RunningApp {
+  const run = async (name: string, input?: unknown, options: object = {}): Promise<unknown> => {
+    const { signal } = is.checkProps<{ signal?: AbortSignal }>('run()', options, RUN_RULES);
+    const task = workforce.tasks.named(name);
+    if (!shutdown.hasBegun) return workforce.tasks.perform(task, input, { signal });
     throw new TagliatelleError({
-      code: 'TAG_INVALID_PROP',
-      summary: 'Fastify refused an option of <Server>, or pino one of a <Logger>.',
-      fix: 'Mend the cause above.',
-      place: plan.root,
-      cause,
+      code: 'TAG_SCOPE_DISPOSED',
+      summary: `The app is closed or closing, so the task "${name}" cannot begin.`,
+      fix: 'Await each run before closing the app.',
     });
-  }
-}
-
-/** Fastify compiles response schemas, and runs plugins' `onReady` hooks, as its last step. */
-function notReady(error: unknown, plan: Plan): Fault {
-  const { code, message } = Object(error) as { code?: unknown; message?: string };
-  const fix = 'Mend the cause above.';
-  if (!String(code).startsWith('FST_ERR_SCH_')) {
-    return {
-      code: 'TAG_PLUGIN_FAILED',
-      summary: 'A plugin failed as the server got ready.',
-      fix,
-      place: plan.root,
-    };
-  }
-  const place = plan.routes.find(({ declaration, url }) =>
-    message?.includes(`${declaration.method}: ${url},`),
-  );
+  };
   return {
-    code: 'TAG_INVALID_SCHEMA',
-    summary: "A route's schema is not valid.",
-    fix,
-    place: place ?? plan.root,
+    run: run as RunningApp['run'],
+    get: singletonsOf(runtime) as RunningApp['get'],
+    close: () => fastify.close(),
   };
 }

@@ -1,16 +1,22 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a dependency that nothing declares has no known type */
 import type { FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
+import type { Lazy } from '../container/lazy';
 import type { Injection, Lifetime } from '../container/provider-spec';
-import type { Class, Provided, Token, ValueOf } from '../container/token';
+import type { Class, DeclaredName, Loose, Provided, Token, ValueOf } from '../container/token';
 
 export type Injections = readonly Injection[];
 
-type Dependency<Key> = Key extends 'request'
-  ? FastifyRequest
-  : Key extends 'log'
-    ? Logger
-    : ValueOf<Key>;
+type Dependency<Key> =
+  Key extends Lazy<infer Inner>
+    ? () => Dependency<Inner>
+    : Key extends Exclude<'signal', keyof Provided>
+      ? Loose<AbortSignal>
+      : Key extends 'request'
+        ? FastifyRequest
+        : Key extends 'log'
+          ? Logger
+          : ValueOf<Key>;
 
 type Injected<Entry> = Entry extends { token: infer Key }
   ? Dependency<Key> | (Entry extends { optional: true } ? undefined : never)
@@ -55,7 +61,17 @@ export interface ProviderOptions<Name, Key, Multi, Value, Inject> {
   scope?: Lifetime;
   /** In request scope: make it, and await it, at this place in the tree. */
   eager?: boolean;
+  /** Keeps one instance for each value of this request-scoped name, across requests. */
+  per?: string;
+  /** With `per`: how many instances are kept. 100 by default. */
+  max?: number;
+  /** With `per`: how long an unused instance is kept. Milliseconds, or text such as "10 minutes". */
+  idle?: number | string;
   dispose?: (value: Value) => unknown;
+  /** For a singleton: awaited once every singleton has started. */
+  onReady?: (value: Value) => unknown;
+  /** For a singleton: awaited when shutdown begins, before requests drain. */
+  onStop?: (value: Value) => unknown;
 }
 
 type Declared<Key> = [Key] extends [never] ? unknown : ValueOf<Key, unknown>;
@@ -94,5 +110,12 @@ type SourceOf<Entry, Value> = Source<
 type Checked<Entry> = Entry extends Class
   ? Entry
   : Omit<Entry, SourceProp> & SourceOf<Entry, ExpectedOf<Entry>>;
+
+type TokensOf<Entry> = Entry extends Class
+  ? Entry
+  : PropOf<Entry, 'name'> | PropOf<Entry, 'token'> | PropOf<Entry, 'useClass'>;
+
+/** What a list may export: its own tokens. Its names have to be in `Provided`, once that is declared. */
+export type Exported<Entry> = Exclude<TokensOf<Entry>, string> | (TokensOf<Entry> & DeclaredName);
 
 export type CheckedList<List> = { readonly [Index in keyof List]: Checked<List[Index]> };

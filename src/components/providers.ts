@@ -5,7 +5,7 @@ import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { TagliatelleElement } from '../jsx/element';
 import * as is from '../plan/tags/prop-rules';
 import { aFactory, anInjectList, toProviderSpec } from '../plan/tags/provider-definition';
-import type { CheckedList, Expected, FactoryOf, Injections } from './provider-props';
+import type { CheckedList, Expected, Exported, FactoryOf, Injections } from './provider-props';
 import type { AnyDeclared, Giving, ListEntry, ProviderOptions, Source } from './provider-props';
 import { treeTag, type WithChildren } from '../plan/tags/tree-tag';
 
@@ -39,19 +39,32 @@ export const Provider = treeTag<ProviderTag>({
 });
 
 type ProvidersTag = <const List extends readonly ListEntry[]>(
-  props: { list: List & NoInfer<CheckedList<List>> } & WithChildren,
+  props: {
+    list: List & NoInfer<CheckedList<List>>;
+    /** The providers that descendants see. The rest are private to the list. */
+    exports?: readonly NoInfer<Exported<List[number]>>[];
+  } & WithChildren,
 ) => TagliatelleElement;
+
+const aTokenList = is.rule(
+  'a list of names, classes and symbols',
+  (value) => Array.isArray(value) && Array.from(value).every(is.aToken.accepts),
+);
 
 /** Several providers in one scope. They may depend on each other in any order. */
 export const Providers = treeTag<ProvidersTag>({
   name: 'Providers',
   declare(props) {
-    const rules = { list: is.required(is.aList) };
-    const { list } = is.checkProps<{ list: unknown[] }>('<Providers>', props, rules);
+    const rules = { list: is.required(is.aList), exports: aTokenList };
+    const { list, exports } = is.checkProps<{ list: unknown[]; exports?: Token[] }>(
+      '<Providers>',
+      props,
+      rules,
+    );
     const providers = Array.from(list, listEntry);
     const names = providers.slice(0, 3).map(shortName);
     if (providers.length > names.length) names.push('…');
-    return [{ kind: 'providers', providers }, names.join(', ')];
+    return [{ kind: 'providers', providers, exports }, names.join(', ')];
   },
 });
 
@@ -78,6 +91,10 @@ type DatabaseTag = <
     name?: Name;
     inject?: Inject;
     dispose?: (db: Value) => unknown;
+    /** Awaited once every singleton has started. */
+    onReady?: (db: Value) => unknown;
+    /** Awaited when shutdown begins, before requests drain. */
+    onStop?: (db: Value) => unknown;
   } & WithChildren,
 ) => TagliatelleElement;
 
@@ -92,6 +109,8 @@ const DATABASE_RULES = {
   name: is.aName,
   inject: anInjectList,
   dispose: is.aFunction,
+  onReady: is.aFunction,
+  onStop: is.aFunction,
 };
 
 /** Provides a database as `db`, and with a name also as `dbs.<name>`. */
@@ -99,10 +118,10 @@ export const DB = treeTag<DatabaseTag>({
   name: 'DB',
   declare(props) {
     is.checkProps('<DB>', props, DATABASE_RULES);
-    const { provider: useFactory, inject, dispose } = props;
+    const { provider: useFactory, inject, dispose, onReady, onStop } = props;
     const name = props.name as string | undefined;
     const names = name === undefined ? { name: 'db' } : { name: `dbs.${name}`, token: 'db' };
-    const spec = toProviderSpec('<DB>', { ...names, useFactory, inject, dispose });
+    const spec = toProviderSpec('<DB>', { ...names, useFactory, inject, dispose, onReady, onStop });
     return [
       { kind: 'providers', providers: [{ ...spec, hasFixedLifetime: true }], isDatabase: true },
       name,

@@ -1,8 +1,8 @@
-import { format, parse } from '@lukeed/ms';
-import type { Injection } from '../container/provider-spec';
-import { isToken } from '../container/token';
+import { format } from '@lukeed/ms';
+import { isToken, type Token } from '../container/token';
 import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
+import { aDuration, toMilliseconds } from '../plan/tags/duration';
 import * as is from '../plan/tags/prop-rules';
 import { treeTag, type WithChildren } from '../plan/tags/tree-tag';
 
@@ -19,7 +19,7 @@ interface RateLimiterProps<Props> extends WithChildren {
    * The token of an ioredis client that holds the counters, such as `"redis"`. With
    * `{ token, optional: true }`, it counts in memory where no tag above provides that.
    */
-  store?: Injection;
+  store?: Token | { token: Token; optional?: boolean };
   /** Names its counters in the store. Limiters with one name share them. */
   name?: string;
   /** Milliseconds to wait for the store. 250 by default. */
@@ -28,17 +28,9 @@ interface RateLimiterProps<Props> extends WithChildren {
   onStoreError?: 'allow' | 'deny';
 }
 
-function toMilliseconds(value: unknown): number {
-  const parsed = typeof value === 'string' ? parse(value) : value;
-  return typeof parsed === 'number' && Number.isFinite(parsed) ? Math.trunc(parsed) : 0;
-}
-
 const RULES = {
   max: is.wholeNumber(0),
-  timeWindow: is.rule(
-    'milliseconds, or text such as "1 minute"',
-    (value) => toMilliseconds(value) > 0,
-  ),
+  timeWindow: aDuration,
   key: is.aFunction,
   store: is.rule(
     'a name, a class, a symbol or { token, optional: true }',

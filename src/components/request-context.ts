@@ -1,18 +1,15 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Vantage } from '../container/vantage';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { HandlerProps } from '../http/handler-props';
 import { otherCopies, THIS_COPY } from '../jsx/copies';
+import { currentRun } from '../pipeline/current-run';
 import { propsAt } from '../pipeline/props';
-import type { Run } from '../pipeline/run';
 import { stepTag } from '../pipeline/step-tag';
 import { walk } from '../pipeline/walk';
 import type { Tag, WithChildren } from '../plan/tags/tree-tag';
 
-const running = new AsyncLocalStorage<Run>();
-
 function ownProps(): unknown {
-  const run = running.getStore();
+  const run = currentRun.getStore();
   return run && propsAt(run, run.vantage as Vantage);
 }
 
@@ -28,7 +25,7 @@ export const RequestContext: Tag<WithChildren> = stepTag<object>({
     index,
     run(run, sink) {
       run.reach(vantage);
-      running.run(run, walk, run, index + 1, sink);
+      currentRun.run(run, walk, run, index + 1, sink);
       return false;
     },
   }),

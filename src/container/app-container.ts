@@ -1,14 +1,16 @@
 import 'reflect-metadata';
+import { AsyncResource } from 'node:async_hooks';
 import { container as globalContainer, type DependencyContainer } from 'tsyringe';
 import type { Fault } from '../errors/fault';
 import { displayPlace } from '../errors/place';
 import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
-import { chainToRequest, tableWith, type Binding } from './binding';
+import { chainToRequest, prerequisitesOf, tableWith, type Binding } from './binding';
 import type { Graph } from './graph';
 import { ambiguousToken, missingToken } from './graph-faults';
 import { makeAsync, obtain } from './instantiate';
+import { KeyedPool } from './keyed-pool';
 import { Owner } from './owner';
-import type { ProviderScope } from './provider-spec';
+import { HOST, type ProviderScope } from './provider-spec';
 import { describeToken, type Token } from './token';
 import { uncalledHooksOfInstance } from './unheeded';
 import { watchStartUp } from './waiting';
@@ -20,6 +22,8 @@ export type OwnedContainer = DependencyContainer & { [OWNER]?: Owner };
 
 /** What the container needs from whoever runs it. */
 export interface AppHost {
+  /** The value of the token `HOST`. */
+  handle(): unknown;
   /** The logger nearest to a scope. */
   loggerAt(
     scope: ProviderScope,
@@ -30,8 +34,12 @@ export interface AppHost {
 export class AppContainer extends Owner {
   /** The app and the requests that are waiting for a disposer, each with the provider it is of. */
   readonly waiting = new Map<Owner, Binding>();
+  /** Those that have started, each after its dependencies. */
+  readonly singletons: Binding[] = [];
   private readonly containers = new Map<ProviderScope, DependencyContainer>();
   private readonly values = new Set<unknown>();
+  private readonly pools = new Map<Binding, KeyedPool>();
+  private readonly context = new AsyncResource('tagliatelle');
   private starting: Promise<unknown> = Promise.resolve();
   private hasStarted = false;
 
@@ -63,19 +71,21 @@ export class AppContainer extends Owner {
    */
   register(container: DependencyContainer, token: Token, binding: Binding): void {
     container.register(token as string, {
-      useFactory: (asker: OwnedContainer) => obtain(binding, asker[OWNER] ?? this, Infinity),
+      useFactory: (asker: OwnedContainer) => obtain(binding, asker[OWNER] ?? this, undefined),
     });
   }
 
   /** Makes every singleton, each as soon as its dependencies are ready. Rejects on the first failure. */
   async start(): Promise<void> {
-    const ready = new Map<Binding | undefined, Promise<void>>();
+    const ready = new Map<Binding, Promise<void>>();
     let failed = false;
     const startOne = async (binding: Binding): Promise<void> => {
-      await Promise.all(binding.dependencies.map((dependency) => ready.get(dependency)));
+      await Promise.all(prerequisitesOf(binding).map((need) => ready.get(need)));
       if (failed || binding.spec.lifetime !== 'singleton') return;
       try {
         binding.instance = (await makeAsync(binding, this)).value;
+        binding.isMade = true;
+        this.singletons.push(binding);
       } catch (error) {
         failed = true;
         throw new TagliatelleError(faultsOf(error, providerFailed(binding)));
@@ -96,6 +106,22 @@ export class AppContainer extends Owner {
     await this.starting;
   }
 
+  poolOf(given: Binding): KeyedPool {
+    const binding = given.original ?? given;
+    this.requireOpen(binding.spec.tokens[0] as Token);
+    const known = this.pools.get(binding);
+    if (known) return known;
+    const pool = new KeyedPool(this, binding);
+    this.pools.set(binding, pool);
+    // It is newer than every singleton that it can depend on, and so is closed before them.
+    this.addDuty(binding, () => pool.close());
+    return pool;
+  }
+
+  detached<Result>(work: () => Result): Result {
+    return this.context.runInAsyncScope(work);
+  }
+
   /** The provider that `token` means at `scope`. */
   find(scope: ProviderScope, token: Token): Binding | undefined {
     const holder = tableWith(this.graph.tableOf(scope), token);
@@ -105,8 +131,9 @@ export class AppContainer extends Owner {
 
   /** The value of `token` at `scope`, outside any request. */
   get(scope: ProviderScope, token: Token): unknown {
-    if (this.disposed) throw scopeDisposed(token, 'The app is closed');
+    this.requireOpen(token);
     const binding = this.find(scope, token);
+    if (token === HOST) return this.host.handle();
     if (!binding) return this.mocked(scope, token);
     if (binding.needsRequest) throw new TagliatelleError(outsideRequest(binding));
     return this.containerOf(scope).resolve(token as string);
@@ -134,7 +161,7 @@ export class AppContainer extends Owner {
   }
 
   contextual(binding: Binding): unknown {
-    return this.host.loggerAt(binding.scope);
+    return binding.spec.tokens[0] === HOST ? this.host.handle() : this.host.loggerAt(binding.scope);
   }
 
   knows(value: unknown): boolean {
@@ -170,8 +197,12 @@ export class AppContainer extends Owner {
     this.waiting.delete(this);
   }
 
-  protected reportDisposalError(err: unknown, { spec, scope }: Binding): void {
-    this.host.loggerAt(scope).error({ err }, `Disposing ${spec.label} failed`);
+  reportDisposalError(error: unknown, binding: Binding): void {
+    this.reportError(error, binding, `Disposing ${binding.spec.label} failed`);
+  }
+
+  reportError(err: unknown, { scope }: Binding, message: string): void {
+    this.host.loggerAt(scope).error({ err }, message);
   }
 }
 
@@ -180,14 +211,6 @@ function root(): DependencyContainer {
   const container = globalContainer.createChildContainer();
   container.reset();
   return container;
-}
-
-export function scopeDisposed(token: Token, reason: string): TagliatelleError {
-  return new TagliatelleError({
-    code: 'TAG_SCOPE_DISPOSED',
-    summary: `${reason}, so ${describeToken(token)} cannot be resolved from its disposed scope.`,
-    fix: 'Await the work before returning, or give it a singleton to work with.',
-  });
 }
 
 function providerFailed({ spec, scope, dependencies }: Binding): Fault {

@@ -7,6 +7,19 @@ export interface Binding {
   readonly scope: ProviderScope;
   /** One for each argument. `undefined` where an optional one is absent. */
   dependencies: (Binding | undefined)[];
+  /** Those of `dependencies` that were asked for as optional, and that a task may lack. */
+  optional: Set<Binding> | undefined;
+  /** The properties that the last of `dependencies` are for. */
+  properties: readonly (string | symbol)[];
+  /** For a `per` provider: what gives its key. */
+  key: Binding | undefined;
+  /** For the function that `lazy` injects: what it gives, and whether that leads back here. */
+  target: Binding | undefined;
+  closesLoop: boolean;
+  /** For a copy that `rebinds` made: the provider as it was declared. */
+  original: Binding | undefined;
+  /** A second attempt of an interceptor above this depth makes it afresh. */
+  depth: number;
   /** Whether it exists only within a request, by its own scope or through a dependency. */
   needsRequest: boolean;
   /** Whether making it must be awaited. */
@@ -15,6 +28,9 @@ export interface Binding {
   takesList: boolean;
   /** A singleton's value, once the container has started. */
   instance: unknown;
+  isMade: boolean;
+  /** A test's mocker supplied it. */
+  isMock: boolean;
 }
 
 /** The providers of one scope. */
@@ -32,11 +48,30 @@ export function createBinding(spec: ProviderSpec, scope: ProviderScope): Binding
     spec,
     scope,
     dependencies: [],
+    optional: undefined,
+    properties: [],
+    key: undefined,
+    target: undefined,
+    closesLoop: false,
+    original: undefined,
+    depth: scope.depth,
     needsRequest: false,
     awaited: false,
     takesList: false,
     instance: undefined,
+    isMade: false,
+    isMock: false,
   };
+}
+
+/** Everything that a binding takes, now or later. */
+export function needsOf({ dependencies, key, target }: Binding): Binding[] {
+  return [...dependencies, key, target].filter((need) => need !== undefined);
+}
+
+/** What has to be there before it. */
+export function prerequisitesOf(binding: Binding): Binding[] {
+  return binding.closesLoop ? [] : needsOf(binding);
 }
 
 /** The nearest table, from `table` upwards, that has a provider of `token`. */
@@ -61,7 +96,7 @@ export function visibleTokens(table: ScopeTable | undefined): Set<Token> {
 export function chainToRequest(binding: Binding): Binding[] {
   const chain = new Set([binding]);
   for (let at: Binding | undefined = binding; at;) {
-    at = at.dependencies.find((next) => next?.needsRequest && !chain.has(next));
+    at = needsOf(at).find((next) => next.needsRequest && !chain.has(next));
     if (at) chain.add(at);
   }
   return [...chain];

@@ -1,5 +1,7 @@
 import 'reflect-metadata';
 import { inject } from 'tsyringe';
+import type { Lazy } from './lazy';
+import { markProperty } from './properties';
 import type { Lifetime } from './provider-spec';
 import type { Class, Token } from './token';
 
@@ -43,22 +45,23 @@ export function Injectable(options: { scope?: Lifetime } = {}): (target: object)
   };
 }
 
-/** Injects a constructor parameter by a token. With none, the parameter's type is the token. */
-export function Inject(token?: Token): ParameterDecorator;
-export function Inject(...given: [token?: Token]): ParameterDecorator {
-  return (target, member, index) => {
-    requireConstructorParameter('Inject', member);
+/** Injects a constructor parameter or a property by a token. With none, its type is the token. */
+export function Inject(token?: Token | Lazy): ParameterDecorator & PropertyDecorator;
+export function Inject(...given: [token?: Token | Lazy]): ParameterDecorator & PropertyDecorator {
+  return (target: object, member: string | symbol | undefined, index?: number) => {
+    if (isProperty('Inject', target, member, index)) return markProperty(target, member, { given });
     // `@Inject(undefined)` is a circular import, which the graph check reports.
-    if (given.length > 0) inject(given[0] as string)(target, member, index);
+    if (given.length > 0) inject(given[0] as string)(target, member, index as number);
     else Reflect.defineMetadata(BY_TYPE, [...parametersByType(target), index], target);
   };
 }
 
-/** Gives a constructor parameter `undefined` when no tag provides its token. */
-export function Optional(): ParameterDecorator {
-  return (target, member, index) => {
-    requireConstructorParameter('Optional', member);
-    Reflect.defineMetadata(OPTIONAL, [...optionalParameters(target), index], target);
+/** Leaves a constructor parameter `undefined`, or a property as it is, when no tag provides its token. */
+export function Optional(): ParameterDecorator & PropertyDecorator {
+  return (target: object, member: string | symbol | undefined, index?: number) => {
+    if (isProperty('Optional', target, member, index))
+      markProperty(target, member, { optional: true });
+    else Reflect.defineMetadata(OPTIONAL, [...optionalParameters(target), index], target);
   };
 }
 
@@ -112,9 +115,21 @@ function olderRecord(description: string, target: object): unknown {
   return key === undefined ? undefined : Reflect.getOwnMetadata(key, target);
 }
 
-function requireConstructorParameter(decorator: string, member: unknown): void {
-  if (member === undefined) return;
+/** False for a constructor's parameter. It throws for whatever is neither. */
+function isProperty(
+  decorator: string,
+  target: object,
+  member: unknown,
+  third: unknown,
+): member is string | symbol {
+  if (member === undefined) return false;
+  if (typeof member === 'object') {
+    throw new TypeError(`@${decorator}() needs "experimentalDecorators": true in tsconfig.json.`);
+  }
+  // Babel passes a field's descriptor, which has an initializer where a method's has a value.
+  const isField = third === undefined || 'initializer' in Object(third);
+  if (isField && typeof target !== 'function') return true;
   throw new TypeError(
-    `@${decorator}() works on constructor parameters only. Move ${String(member)} there.`,
+    `@${decorator}() works on constructor parameters and instance properties only. Move ${String(member)} there.`,
   );
 }

@@ -1,8 +1,8 @@
 import type { Fault } from '../errors/fault';
 import { nearMiss } from '../errors/near-miss';
-import { displayPlace } from '../errors/place';
-import { chainToRequest, visibleTokens, type Binding, type ScopeTable } from './binding';
-import { slotsOf, type UnknownReason } from './parameters';
+import { displayPlace, type Place } from '../errors/place';
+import { visibleTokens, type Binding, type ScopeTable } from './binding';
+import { parametersOf, slotsOf, type UnknownReason } from './parameters';
 import { REQUEST_PROPS } from './provider-spec';
 import { signatureOf } from './signature';
 import { describeToken, tokenName, type Token } from './token';
@@ -43,26 +43,30 @@ export function cycle(loop: Binding[]): Fault {
     details: [[...loop, first].map(({ spec }) => spec.label).join(' -> ')],
     fix:
       loop.length > 1
-        ? 'Break the loop: move what they share into a provider of its own.'
+        ? 'Break the loop: move what they share into a provider of its own, or inject one of them with lazy().'
         : 'To wrap another provider of the same token, put that one in a tag above.',
     place: first.scope.place,
   };
 }
 
-export function scopeMismatch(singleton: Binding): Fault {
-  const { label, hasFixedLifetime } = singleton.spec;
-  const chain = chainToRequest(singleton);
-  const last = chain.at(-1) as Binding;
-  const origin = last.spec.source.kind === 'input' ? ` (from ${last.scope.place.label})` : '';
+export function unknownExport(token: Token, inner: ScopeTable, place: Place): Fault {
+  const own = [...inner.byToken.keys()];
+  const similar = nearMiss(tokenName(token), own.map(tokenName));
+  const meant = own.find((other) => [similar, tokenName(token)].includes(tokenName(other)));
   return {
-    code: 'TAG_SCOPE_MISMATCH',
-    summary: `${label} is a singleton, but it depends on a request-scoped value.`,
-    details: [chain.map(({ spec }) => spec.label).join(' -> ') + origin],
-    fix: hasFixedLifetime
-      ? 'This tag opens once for the whole app. To choose for each request, use <Provider scope="request">.'
-      : `Give ${label} scope="request", or read the value with currentProps() beneath <RequestContext>.`,
-    place: singleton.scope.place,
+    code: 'TAG_MISSING_PROVIDER',
+    summary: `${place.label} exports ${describeToken(token)}, which is not in its list.`,
+    details: meant === undefined ? [] : [`Did you mean ${describeToken(meant)}?`],
+    fix: 'Export only what the list provides. What is above the tag stays visible beneath it.',
+    place,
   };
+}
+
+/** A warning: the layer still provides the name, but nothing is made afresh. */
+export function nothingToRebind(name: string, table: ScopeTable, place: Place): string {
+  const meant = nearMiss(name, [...visibleTokens(table.parent)].map(tokenName));
+  const advice = meant ? `Did you mean "${meant}"?` : 'If that is meant, write "provides".';
+  return `${displayPlace(place)} rebinds "${name}", which nothing above it provides. ${advice}`;
 }
 
 /** Says what to try for a token that nothing in `table` or above provides. */
@@ -77,7 +81,21 @@ export function missingToken(
   const meant = visible.find(
     (other) => other === `dbs.${tokenName(token)}` || tokenName(other) === similar,
   );
-  const elsewhere = [...everything].flatMap(({ byToken }) => byToken.get(token) ?? []);
+  const holders = [...everything].filter(({ byToken }) => byToken.has(token));
+  const declared = holders.map(({ byToken }) => byToken.get(token) as Binding);
+  const elsewhere = [...new Set(declared.map((binding) => binding.original ?? binding))];
+  const kept = elsewhere.filter(
+    (binding) =>
+      binding.scope.isPrivate && declared.indexOf(binding) === declared.lastIndexOf(binding),
+  );
+  if (kept.length > 0) {
+    return {
+      details: kept
+        .slice(0, 3)
+        .map(({ scope }) => `It is private to ${displayPlace(scope.place)}.`),
+      fix: "Add it to that tag's exports, or go through a provider that the tag exports.",
+    };
+  }
 
   const details = elsewhere
     .slice(0, 3)
@@ -111,12 +129,13 @@ function howToAdd(token: Token): string {
 
 export function missingProvider(
   consumer: Binding,
-  index: number,
+  index: number | 'key',
   token: Token,
   advice: Pick<Fault, 'details' | 'fix'>,
 ): Fault {
   const isAlias = consumer.spec.source.kind === 'existing';
-  const purpose = isAlias ? '' : ` for ${describeParameter(consumer, index)}`;
+  const use = index === 'key' ? 'its per' : describeParameter(consumer, index);
+  const purpose = isAlias ? '' : ` for ${use}`;
   return {
     code: 'TAG_MISSING_PROVIDER',
     summary: `${consumer.spec.label} needs ${describeToken(token)}${purpose}, but no tag above provides it.`,
@@ -136,7 +155,7 @@ const UNKNOWN: Record<UnknownReason, [why: string, fix: string]> = {
   ],
   undefined: [
     'Its token is undefined, which is what a circular import looks like.',
-    'Break the import cycle, or inject it by name.',
+    'Break the import cycle, or inject it by name or with lazy(() => Token).',
   ],
   'not-listed': [
     'Its tag has no inject list, or one that is too short.',
@@ -158,6 +177,9 @@ export function unknownParameter(consumer: Binding, index: number, reason: Unkno
     fix,
     place: consumer.scope.place,
   };
+  if (parametersOf(source)[index]?.property !== undefined) {
+    return reason === 'undefined' ? fault : { ...fault, fix: 'Name its token: @Inject(token).' };
+  }
   const parent = slotsOf(source)[index]?.owner.name;
   if (source.kind !== 'class' || !parent || parent === source.useClass.name) return fault;
   const inherits = `${label} takes this parameter from the constructor of its parent, ${parent}.`;
@@ -176,6 +198,8 @@ export function leftUndefined({ summary, details = [], fix }: Fault): string {
 }
 
 function describeParameter({ spec: { source } }: Binding, index: number): string {
+  const { property } = parametersOf(source)[index] ?? {};
+  if (property !== undefined) return `the property ${String(property)}`;
   const slot = slotsOf(source)[index];
   const signature = slot && signatureOf(slot.owner);
   const name = slot && typeof signature === 'object' && signature.parameters[slot.index]?.name;

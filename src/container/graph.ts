@@ -2,9 +2,12 @@ import type { Fault } from '../errors/fault';
 import { displayPlace } from '../errors/place';
 import { createBinding, tableWith, type Binding, type ScopeTable } from './binding';
 import * as report from './graph-faults';
+import { lifetimeFaults } from './lifetime-faults';
+import { classify, inOrder } from './ordering';
 import { parametersOf, type Parameter } from './parameters';
-import { startsAsynchronously, type ProviderScope } from './provider-spec';
-import { createCollection, createScopeTable } from './scope-table';
+import { HOST, type ProviderScope } from './provider-spec';
+import { rebind } from './rebind';
+import { addExports, createCollection, createScopeTable } from './scope-table';
 import { describeToken, type Token } from './token';
 import { unheeded } from './unheeded';
 
@@ -16,6 +19,8 @@ export class Graph {
   readonly tables = new Map<ProviderScope, ScopeTable>();
   readonly faults: Fault[] = [];
   readonly warnings: string[] = [];
+  /** A message that says where else a token is provided has to wait for the whole graph. */
+  private readonly found: (Fault | (() => Fault))[] = [];
   private readonly mocks = new Map<Token, Binding | undefined>();
 
   /** `scopes` lists each scope after its parent. */
@@ -23,15 +28,8 @@ export class Graph {
     private readonly scopes: readonly ProviderScope[],
     private readonly mocker?: Mocker,
   ) {
-    for (const scope of scopes) {
-      const parent = scope.parent && this.tableOf(scope.parent);
-      this.tables.set(scope, createScopeTable(scope, parent, this.faults));
-    }
-    const settled = new Set<Binding>();
-    for (const table of this.tables.values()) {
-      for (const binding of [...table.bindings]) this.link(binding, table);
-      table.bindings = this.sort(table, settled);
-    }
+    for (const scope of scopes) this.add(scope);
+    this.faults.push(...this.found.map((fault) => (typeof fault === 'function' ? fault() : fault)));
   }
 
   tableOf(scope: ProviderScope): ScopeTable {
@@ -52,25 +50,61 @@ export class Graph {
       this.scopes[0] as ProviderScope,
     );
     binding.instance = useValue;
+    binding.isMade = binding.isMock = true;
     this.mocks.set(token, useValue === undefined ? undefined : binding);
     return this.mocks.get(token);
+  }
+
+  private add(scope: ProviderScope): void {
+    const table = createScopeTable(scope, scope.parent && this.tableOf(scope.parent), this.faults);
+    this.tables.set(scope, table);
+    if (scope.exports) addExports(table, this.tableOf(scope.exports.from), scope, this.faults);
+    for (const binding of [...table.bindings]) this.link(binding, table);
+    for (const binding of table.bindings) binding.key &&= unaliased(binding.key);
+    if (scope.rebinds) this.rebind(scope.rebinds, scope, table);
+    table.bindings = inOrder(table.bindings, (fault) => this.found.push(fault));
+    classify(table.bindings);
+    this.found.push(...table.bindings.flatMap(lifetimeFaults));
+  }
+
+  private rebind(
+    names: readonly string[],
+    { depth, place }: ProviderScope,
+    table: ScopeTable,
+  ): void {
+    for (const name of names) {
+      if (tableWith(table.parent, name) || this.mocker) continue;
+      this.warnings.push(report.nothingToRebind(name, table, place));
+    }
+    rebind(table, names, depth, (token) => this.mocks.get(token));
   }
 
   private link(binding: Binding, table: ScopeTable): void {
     if (binding.spec.source.kind === 'collection') return;
     for (const warning of unheeded(binding.spec)) this.warn(binding, warning);
-    binding.dependencies = parametersOf(binding.spec.source).map((parameter, index) => {
+    const parameters = parametersOf(binding.spec.source);
+    binding.properties = parameters.flatMap(({ property }) => property ?? []);
+    binding.dependencies = parameters.map((parameter, index) => {
       if (parameter.kind === 'token') return this.dependency(binding, table, parameter, index);
       if (parameter.kind === 'unknown') {
-        this.unmet(binding, parameter, report.unknownParameter(binding, index, parameter.reason));
+        this.unmet(binding, parameter, () =>
+          report.unknownParameter(binding, index, parameter.reason),
+        );
       }
       return undefined;
     });
+    const token = binding.spec.per?.name;
+    if (token === undefined) return;
+    binding.key = this.dependency(binding, table, { kind: 'token', token, optional: false }, 'key');
   }
 
-  private unmet(consumer: Binding, { tolerated }: { tolerated?: boolean }, fault: Fault): void {
-    if (tolerated) this.warn(consumer, report.leftUndefined(fault));
-    else this.faults.push(fault);
+  private unmet(
+    consumer: Binding,
+    { tolerated }: { tolerated?: boolean },
+    fault: () => Fault,
+  ): void {
+    if (tolerated) this.warn(consumer, report.leftUndefined(fault()));
+    else this.found.push(fault);
   }
 
   /** A class that stands in many places is warned of at the first. */
@@ -82,63 +116,63 @@ export class Graph {
   private dependency(
     consumer: Binding,
     table: ScopeTable,
-    parameter: Parameter & { kind: 'token' },
-    index: number,
+    wanted: Parameter & { kind: 'token' },
+    index: number | 'key',
   ): Binding | undefined {
-    const { token, optional, asList } = parameter;
-    let holder = tableWith(table, token);
-    // A provider that asks for its own token wraps the one above it.
-    if (holder === table && isOwnToken(consumer, token, table)) {
-      holder = tableWith(table.parent, token) ?? (optional ? undefined : holder);
-    }
-    if (holder?.ambiguous.has(token)) this.faults.push(report.ambiguousToken(token, consumer));
-
-    const found = holder?.byToken.get(token) ?? (optional ? undefined : this.mock(token));
+    const { token, optional, asList, isLazy } = wanted;
+    const found = this.find(consumer, table, wanted) ?? (optional ? undefined : this.mock(token));
     if (!found && !optional) {
-      const advice = report.missingToken(token, table, this.tables.values());
-      this.unmet(consumer, parameter, report.missingProvider(consumer, index, token, advice));
+      const advice = (): Pick<Fault, 'details' | 'fix'> =>
+        report.missingToken(token, table, this.tables.values());
+      this.unmet(consumer, wanted, () => report.missingProvider(consumer, index, token, advice()));
     }
-    if (!asList || found?.spec.source.kind === 'collection') return found;
-    const list = createCollection(token, consumer.scope);
-    if (found) list.dependencies.push(found);
-    table.bindings.push(list);
-    return list;
+    if (found && optional && token === 'request') (consumer.optional ??= new Set()).add(found);
+
+    let between: Binding | undefined;
+    if (asList && found?.spec.source.kind !== 'collection') {
+      between = createCollection(token, consumer.scope);
+      if (found) between.dependencies.push(found);
+    } else if (isLazy && found) {
+      const label = `lazy(${describeToken(token)})`;
+      const spec = {
+        label,
+        tokens: [token],
+        lifetime: 'transient',
+        source: { kind: 'lazy' },
+      } as const;
+      between = createBinding(spec, consumer.scope);
+      between.target = found;
+    }
+    if (between) table.bindings.push(between);
+    return between ?? found;
   }
 
-  /** Dependencies never point to a deeper scope, so a loop always lies within one table. */
-  private sort(table: ScopeTable, settled: Set<Binding>): Binding[] {
-    const own = new Set(table.bindings);
-    const sorted: Binding[] = [];
-    const trail = new Set<Binding>();
-    const visit = (binding: Binding | undefined): void => {
-      if (!binding || settled.has(binding) || !own.has(binding)) return;
-      if (trail.has(binding)) {
-        const open = [...trail];
-        this.faults.push(report.cycle(open.slice(open.indexOf(binding))));
-        return;
-      }
-      trail.add(binding);
-      for (const dependency of new Set(binding.dependencies)) visit(dependency);
-      trail.delete(binding);
-      settled.add(binding);
-      sorted.push(this.classify(binding));
-    };
-    table.bindings.forEach(visit);
-    return sorted;
+  private find(
+    consumer: Binding,
+    table: ScopeTable,
+    { token, optional }: Parameter & { kind: 'token' },
+  ): Binding | undefined {
+    const nearest = tableWith(table, token);
+    // A provider that asks for its own token wraps the one above it.
+    const wraps = nearest === table && isOwnToken(consumer, token, table);
+    const holder = wraps ? tableWith(table.parent, token) : nearest;
+    if (holder?.ambiguous.has(token)) this.found.push(report.ambiguousToken(token, consumer));
+    const found = holder?.byToken.get(token) ?? this.builtIn(token, consumer, optional);
+    return found ?? (wraps && !optional ? table.byToken.get(token) : undefined);
   }
 
-  private classify(binding: Binding): Binding {
-    const { spec, dependencies } = binding;
-    const inherited = dependencies.some((dependency) => dependency?.needsRequest);
-    if (spec.lifetime === 'singleton') {
-      if (inherited) this.faults.push(report.scopeMismatch(binding));
-    } else {
-      binding.needsRequest = inherited || spec.lifetime === 'request';
-    }
-    binding.awaited =
-      startsAsynchronously(spec) ||
-      dependencies.some((other) => other?.awaited && other.spec.lifetime === 'transient');
-    binding.takesList = dependencies.some(holdsTransients);
+  /** These stand behind every tag's providers, so a program that has its own `signal` keeps it. */
+  private builtIn(token: Token, consumer: Binding, optional: boolean): Binding | undefined {
+    if (token !== HOST && token !== 'signal') return undefined;
+    const canDoWithout = consumer.spec.lifetime !== 'request' && token === 'signal';
+    if (canDoWithout && (optional || this.mock(token))) return undefined;
+    const [name, lifetime] =
+      token === HOST ? (['host', 'transient'] as const) : (['signal', 'request'] as const);
+    const binding = createBinding(
+      { label: describeToken(token), tokens: [token], lifetime, source: { kind: 'ambient', name } },
+      this.scopes[0] as ProviderScope,
+    );
+    binding.needsRequest = lifetime === 'request';
     return binding;
   }
 }
@@ -147,7 +181,11 @@ function isOwnToken(binding: Binding, token: Token, table: ScopeTable): boolean 
   return table.byToken.get(token) === binding || binding.spec.tokens.includes(token);
 }
 
-function holdsTransients(list: Binding | undefined): boolean {
-  if (list?.spec.source.kind !== 'collection') return false;
-  return list.dependencies.some((item) => item?.spec.lifetime === 'transient');
+function unaliased(binding: Binding): Binding {
+  // A faulty app's aliases may form a loop.
+  const chain = new Set([binding]);
+  for (const { spec, dependencies } of chain) {
+    if (spec.source.kind === 'existing' && dependencies[0]) chain.add(dependencies[0]);
+  }
+  return [...chain].at(-1) as Binding;
 }

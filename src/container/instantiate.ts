@@ -2,29 +2,32 @@ import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { Binding } from './binding';
 import type { Owner } from './owner';
 import { isThenable } from './thenable';
+import type { Class, Token } from './token';
 
 interface Initialisable {
   onInit(): unknown;
 }
 
-/** The value of `binding` for a consumer at `depth`, made now if it has to be. */
-export function obtain(binding: Binding, owner: Owner, depth: number): unknown {
+/** The value of `binding` for `consumer`, made now if it has to be. */
+export function obtain(binding: Binding, owner: Owner, consumer: Binding | undefined): unknown {
   const { lifetime, source } = binding.spec;
   if (lifetime === 'singleton') return binding.instance;
-  if (lifetime === 'request' || source.kind === 'ambient') return owner.contextual(binding, depth);
+  if (lifetime === 'request' || source.kind === 'ambient') {
+    return owner.contextual(binding, consumer ? consumer.scope.depth : Infinity, consumer);
+  }
   return make(binding, owner);
 }
 
 /** Makes a value where nothing can wait: on reading a prop. */
 export function make(binding: Binding, owner: Owner): unknown {
-  const { dependencies, scope } = binding;
+  const { dependencies } = binding;
   const values = new Array<unknown>(dependencies.length);
   for (let index = 0; index < values.length; index++) {
     const dependency = dependencies[index];
-    values[index] = dependency && obtain(dependency, owner, scope.depth);
+    values[index] = dependency && obtain(dependency, owner, binding);
   }
 
-  const value = construct(binding, values);
+  const value = construct(binding, values, owner);
   if (binding.spec.source.kind === 'factory' && isThenable(value)) {
     owner.adoptLate(binding, value, values);
     throw cannotWait(binding, 'Its factory');
@@ -48,11 +51,11 @@ export async function makeAsync(binding: Binding, owner: Owner): Promise<{ value
     if (dependency?.spec.lifetime === 'transient' && dependency.spec.source.kind !== 'ambient') {
       values.push((await makeAsync(dependency, owner)).value);
     } else {
-      values.push(dependency && obtain(dependency, owner, binding.scope.depth));
+      values.push(dependency && obtain(dependency, owner, binding));
     }
   }
 
-  let value = construct(binding, values);
+  let value = construct(binding, values, owner);
   if (binding.spec.source.kind === 'factory' && isThenable(value)) {
     value = await owner.opening(binding, 'factory', value);
   }
@@ -66,10 +69,14 @@ export async function makeAsync(binding: Binding, owner: Owner): Promise<{ value
   return { value };
 }
 
-function construct({ spec: { source } }: Binding, values: unknown[]): unknown {
+function construct(binding: Binding, values: unknown[], owner: Owner): unknown {
+  const { source } = binding.spec;
   switch (source.kind) {
     case 'class':
-      return new source.useClass(...values);
+      if (binding.properties.length === 0) return new source.useClass(...values);
+      return withProperties(source.useClass, binding, values);
+    case 'lazy':
+      return getter(binding, owner);
     case 'factory':
       return (0, source.useFactory)(...(values as never[]));
     case 'value':
@@ -79,6 +86,51 @@ function construct({ spec: { source } }: Binding, values: unknown[]): unknown {
     default:
       return values[0];
   }
+}
+
+function withProperties(useClass: Class, binding: Binding, values: unknown[]): unknown {
+  const { properties, dependencies } = binding;
+  const count = values.length - properties.length;
+  const instance = new useClass(...values.slice(0, count)) as Record<string | symbol, unknown>;
+  properties.forEach((name, index) => {
+    // An optional one that nothing provides keeps its initial value.
+    if (dependencies[count + index]) instance[name] = values[count + index];
+  });
+  return instance;
+}
+
+// Constructors run in one go, so no other run can see what is in here.
+const beingFetched = new Set<Binding>();
+
+/** The function that `lazy` injects. It is one consumer, however often it is called. */
+function getter(binding: Binding, owner: Owner): () => unknown {
+  const target = binding.target as Binding;
+  const { lifetime, tokens } = target.spec;
+  let made: { value: unknown } | undefined;
+  return () => {
+    if (made) return made.value;
+    const exists = lifetime === 'singleton' ? target.isMade : owner.has(target);
+    if (!exists) {
+      const isLate = lifetime === 'singleton' || (lifetime === 'request' && target.awaited);
+      if (isLate || beingFetched.has(target)) throw notMadeYet(target);
+      owner.requireOpen(tokens[0] as Token);
+    }
+    beingFetched.add(target);
+    try {
+      return (made = { value: obtain(target, owner, binding) }).value;
+    } finally {
+      beingFetched.delete(target);
+    }
+  };
+}
+
+export function notMadeYet({ spec, scope }: Binding): TagliatelleError {
+  return new TagliatelleError({
+    code: 'TAG_CYCLE',
+    summary: `${spec.label} was asked for before it had been made.`,
+    fix: 'Ask for it later: in a method or in onReady, not in a constructor, a factory or onInit().',
+    place: scope.place,
+  });
 }
 
 function cannotWait({ spec, scope }: Binding, what: string): TagliatelleError {

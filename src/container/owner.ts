@@ -1,5 +1,7 @@
+import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { Binding } from './binding';
 import { isThenable } from './thenable';
+import { describeToken, type Token } from './token';
 import { settlesWithin } from './waiting';
 
 interface Duty {
@@ -34,7 +36,17 @@ export abstract class Owner {
   }
 
   /** The value of a request-scoped or ambient provider, as seen by a consumer at `depth`. */
-  abstract contextual(binding: Binding, depth: number): unknown;
+  abstract contextual(binding: Binding, depth: number, consumer?: Binding): unknown;
+
+  /** Whether a request-scoped provider has been made already. */
+  has(_binding: Binding): boolean {
+    return false;
+  }
+
+  /** Throws if it is too late to make anything. */
+  requireOpen(token: Token): void {
+    if (this.disposed) throw scopeDisposed(token, 'The app is closed');
+  }
 
   /** Whether some provider already gave this very object. */
   protected abstract knows(value: unknown): boolean;
@@ -112,7 +124,7 @@ export abstract class Owner {
     this.reportDisposalError(new Error('It did not finish in time, and was passed over.'), binding);
   }
 
-  private addDuty(binding: Binding, dispose: () => unknown): void {
+  protected addDuty(binding: Binding, dispose: () => unknown): void {
     if (this.disposed) return void this.discharge({ binding, dispose });
     if (this.duties) return void this.duties.push({ binding, dispose });
     this.duties = [{ binding, dispose }];
@@ -150,4 +162,12 @@ export abstract class Owner {
     const given = binding.takesList ? dependencies.flat() : dependencies;
     return !given.includes(value) && !this.knows(value);
   }
+}
+
+export function scopeDisposed(token: Token, reason: string): TagliatelleError {
+  return new TagliatelleError({
+    code: 'TAG_SCOPE_DISPOSED',
+    summary: `${reason}, so ${describeToken(token)} cannot be resolved from its disposed scope.`,
+    fix: 'Await the work before returning, or give it a singleton to work with.',
+  });
 }

@@ -1,5 +1,7 @@
 import { descriptorsOf, isInjectableType, optionalParameters } from './decorators';
 import { parametersByType, recordedTypes, type Descriptor } from './decorators';
+import { isLazy, tokenBehind } from './lazy';
+import { injectedProperties, type InjectedProperty } from './properties';
 import type { Injection, ProviderSource } from './provider-spec';
 import { constructorSlots, ownSlots, type Slot } from './slots';
 import { isToken, type Token } from './token';
@@ -11,11 +13,22 @@ export type UnknownReason =
  * What one argument of a constructor or a factory needs. A `tolerated` one that cannot be supplied
  * earns a warning, where any other stops start-up.
  */
-export type Parameter =
-  | { kind: 'token'; token: Token; optional: boolean; asList?: boolean; tolerated?: boolean }
+export type Parameter = {
+  /** Set if it is no argument, but a property to assign. */
+  property?: string | symbol;
+} & (
+  | {
+      kind: 'token';
+      token: Token;
+      optional: boolean;
+      asList?: boolean;
+      isLazy?: boolean;
+      tolerated?: boolean;
+    }
   /** It has a default value and no token, so it is left out. */
   | { kind: 'default' }
-  | { kind: 'unknown'; reason: UnknownReason; tolerated?: boolean };
+  | { kind: 'unknown'; reason: UnknownReason; tolerated?: boolean }
+);
 
 export function parametersOf(source: ProviderSource): Parameter[] {
   switch (source.kind) {
@@ -24,7 +37,10 @@ export function parametersOf(source: ProviderSource): Parameter[] {
     case 'factory':
       return fromList(source.inject, source);
     case 'class':
-      return source.inject ? fromList(source.inject, source) : slotsOf(source).map(fromMetadata);
+      return [
+        ...(source.inject ? fromList(source.inject, source) : slotsOf(source).map(fromMetadata)),
+        ...injectedProperties(source.useClass).map(fromProperty),
+      ];
     default:
       return [];
   }
@@ -45,10 +61,22 @@ function fromList(inject: readonly Injection[] | undefined, source: ProviderSour
 }
 
 function fromInjection(injection: Injection): Parameter {
-  const { token, optional = false } =
-    typeof injection === 'object' && injection !== null ? injection : { token: injection };
+  if (typeof injection !== 'object' || injection === null || isLazy(injection)) {
+    return fromToken(injection, false);
+  }
+  return fromToken(injection.token, injection.optional ?? false);
+}
+
+function fromToken(given: unknown, optional: boolean): Parameter {
+  const token = isLazy(given) ? tokenBehind(given) : given;
   if (!isToken(token)) return { kind: 'unknown', reason: 'undefined' };
-  return { kind: 'token', token, optional };
+  return { kind: 'token', token, optional, isLazy: isLazy(given) };
+}
+
+function fromProperty({ name, given, type, optional }: InjectedProperty): Parameter {
+  if (given.length > 0) return { ...fromToken(given[0], optional), property: name };
+  if (isInjectableType(type)) return { kind: 'token', token: type, optional, property: name };
+  return { kind: 'unknown', reason: type ? 'not-a-class' : 'no-metadata', property: name };
 }
 
 function withoutToken({ need }: Slot, reason: UnknownReason): Parameter {
@@ -81,11 +109,6 @@ function fromDescriptor(descriptor: Descriptor, optional: boolean): Parameter {
   // tsyringe's delay(() => Class) keeps its function in `wrap`.
   const delayed = descriptor.token as { wrap?: () => unknown } | undefined;
   const token = typeof delayed === 'object' && delayed?.wrap ? delayed.wrap() : descriptor.token;
-  if (!isToken(token)) return { kind: 'unknown', reason: 'undefined' };
-  return {
-    kind: 'token',
-    token,
-    optional: optional || descriptor.isOptional === true,
-    asList: descriptor.multiple,
-  };
+  const parameter = fromToken(token, optional || descriptor.isOptional === true);
+  return parameter.kind === 'token' ? { ...parameter, asList: descriptor.multiple } : parameter;
 }

@@ -1,10 +1,11 @@
 import type { Place } from '../errors/place';
+import type { Lazy } from './lazy';
 import type { Class, Token } from './token';
 
 export type Lifetime = 'singleton' | 'request' | 'transient';
 
 /** An entry of an `inject` list. An optional one gives `undefined` when nothing provides it. */
-export type Injection = Token | { token: Token; optional?: boolean };
+export type Injection = Token | Lazy | { token: Token | Lazy; optional?: boolean };
 
 export type Factory = (...dependencies: never[]) => unknown;
 
@@ -15,10 +16,20 @@ export type ProviderSource =
   | { kind: 'existing'; useExisting: Token }
   /** A name that a layer promises to add to each request. */
   | { kind: 'input'; name: string }
-  /** `log` or `request`, which whoever runs the container supplies. */
-  | { kind: 'ambient'; name: 'log' | 'request' }
+  /** What whoever runs the container supplies. */
+  | { kind: 'ambient'; name: 'log' | 'request' | 'signal' | 'host' }
+  /** The function that `lazy` injects. */
+  | { kind: 'lazy' }
   /** The array of the `multi` providers of one token. */
   | { kind: 'collection' };
+
+/** Keeps one instance for each value of a request-scoped name. */
+export interface PerKey {
+  name: string;
+  max: number;
+  /** In milliseconds. */
+  idle: number | undefined;
+}
 
 /** One provider, as plain data. */
 export interface ProviderSpec {
@@ -33,7 +44,11 @@ export interface ProviderSpec {
   hasFixedLifetime?: boolean;
   multi?: boolean;
   eager?: boolean;
+  /** Its lifetime is then `request`: each run is given the instance for its key. */
+  per?: PerKey;
   dispose?: (value: never) => unknown;
+  onReady?: (value: never) => unknown;
+  onStop?: (value: never) => unknown;
 }
 
 /** The providers of one tag. They see each other, and those of the scopes above. */
@@ -43,7 +58,16 @@ export interface ProviderScope {
   /** How deep the tag stands. Of a provider and a layer that supply one name, the deeper wins. */
   depth: number;
   providers: readonly ProviderSpec[];
+  /** Only its own providers see each other. No scope has it as its parent. */
+  isPrivate?: boolean;
+  /** The providers of a private scope that this one passes on. */
+  exports?: { from: ProviderScope; tokens: readonly Token[] };
+  /** For a layer's names: those whose dependents above are made afresh beneath it. */
+  rebinds?: readonly string[];
 }
+
+/** The token of whatever runs the container, for the providers that integrations declare. */
+export const HOST = Symbol('app');
 
 /** The props that every request has. */
 export const REQUEST_PROPS: readonly string[] = [
@@ -58,8 +82,8 @@ export const REQUEST_PROPS: readonly string[] = [
 ];
 
 /** Whether it is plain from the provider alone that making it has to be awaited. */
-export function startsAsynchronously({ source, eager }: ProviderSpec): boolean {
-  if (eager) return true;
+export function startsAsynchronously({ source, eager, per }: ProviderSpec): boolean {
+  if (eager || per) return true;
   if (source.kind === 'factory') return source.useFactory.constructor.name === 'AsyncFunction';
   return source.kind === 'class' && 'onInit' in Object(source.useClass.prototype);
 }

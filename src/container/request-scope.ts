@@ -1,11 +1,11 @@
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import { OWNER, scopeDisposed, type AppContainer, type OwnedContainer } from './app-container';
+import { OWNER, type AppContainer, type OwnedContainer } from './app-container';
 import type { Binding } from './binding';
-import { make, makeAsync } from './instantiate';
-import { Owner } from './owner';
+import { InnerOwner } from './inner-owner';
+import { make, makeAsync, notMadeYet, obtain } from './instantiate';
+import { scopeDisposed } from './owner';
 import type { Token } from './token';
 import { isMadeOnDemand, type Vantage } from './vantage';
-import { stillWaiting, watch } from './waiting';
 
 /** A prop that a layer added. */
 export interface Addition {
@@ -29,20 +29,17 @@ type Resolver = { resolve(token: Token, context: object): unknown };
 // register would use it.
 const NO_CONTEXT = {};
 
-// Past this, a disposer would keep a pooled connection or a lock from the requests that follow.
-const DISPOSER_TIMEOUT = 10_000;
-
 /**
  * What one request has made and been given. A request holds a handful of each, so short linked
  * lists beat maps.
  */
-export abstract class RequestScope extends Owner {
+export abstract class RequestScope extends InnerOwner {
   declare additions: Addition | undefined;
   declare private instances: Instance | undefined;
   declare private child: OwnedContainer | undefined;
   declare private childVantage: Vantage | undefined;
 
-  protected abstract readonly app: AppContainer;
+  protected abstract override readonly app: AppContainer;
 
   // In place of fields, for the same reason as in Owner.
   constructor() {
@@ -50,8 +47,8 @@ export abstract class RequestScope extends Owner {
     this.additions = this.instances = this.child = this.childVantage = undefined;
   }
 
-  /** `log` or `request`. */
-  protected abstract ambient(binding: Binding): unknown;
+  /** A value that the run itself supplies, such as `log`. */
+  protected abstract ambient(binding: Binding, consumer: Binding | undefined): unknown;
 
   /** Whether the handler has settled and the response has ended. */
   abstract isOver(): boolean;
@@ -80,19 +77,19 @@ export abstract class RequestScope extends Owner {
     return (this.child as Resolver).resolve(token, NO_CONTEXT);
   }
 
-  requireOpen(token: Token): void {
+  override requireOpen(token: Token): void {
     if (this.disposed || this.isOver()) throw scopeDisposed(token, 'The request is over');
   }
 
-  contextual(binding: Binding, depth: number): unknown {
+  contextual(binding: Binding, depth: number, consumer?: Binding): unknown {
     const { source } = binding.spec;
     if (source.kind === 'input') return this.input(binding, source.name, depth);
-    if (source.kind === 'ambient') return this.ambient(binding);
+    if (source.kind === 'ambient') return this.ambient(binding, consumer);
 
-    let instance = this.instances;
-    while (instance !== undefined && instance.binding !== binding) instance = instance.previous;
+    const instance = this.instanceOf(binding);
     if (instance?.failed) throw instance.value;
     if (instance) return instance.value;
+    if (binding.key) throw notMadeYet(binding);
     try {
       return this.remember(binding, make(binding, this), false);
     } catch (error) {
@@ -102,7 +99,12 @@ export abstract class RequestScope extends Owner {
 
   /** Makes a request-scoped provider that has to be awaited. */
   async prepare(binding: Binding): Promise<void> {
-    this.remember(binding, (await makeAsync(binding, this)).value, false);
+    const made = binding.key ? this.borrow(binding, binding.key) : makeAsync(binding, this);
+    this.remember(binding, (await made).value, false);
+  }
+
+  override has(binding: Binding): boolean {
+    return this.instanceOf(binding) !== undefined;
   }
 
   /**
@@ -113,35 +115,8 @@ export abstract class RequestScope extends Owner {
     while (this.additions && this.additions.depth >= depth)
       this.additions = this.additions.previous;
     for (let at = this.instances; at; at = at.previous) {
-      if (at.binding && at.binding.scope.depth > depth) at.binding = undefined;
+      if (at.binding && at.binding.depth > depth) at.binding = undefined;
     }
-  }
-
-  opening<T>(binding: Binding, step: string, work: PromiseLike<T>): Promise<T> {
-    return watch(work, () => {
-      if (this.app.disposed) return;
-      this.app.warn(
-        binding,
-        stillWaiting(`The ${step} of ${binding.spec.label}`, 'A request or task'),
-      );
-    });
-  }
-
-  protected closing(binding: Binding, work: Promise<void>): Promise<void> {
-    const { waiting } = this.app;
-    waiting.set(this, binding);
-    return new Promise((resolve) => {
-      const timer = setTimeout(() => {
-        // Otherwise the app has closed, and has taken the rest over.
-        if (waiting.delete(this)) this.reportUnfinished(binding);
-        resolve(this.disposeInHaste());
-      }, DISPOSER_TIMEOUT);
-      void work.then(() => {
-        clearTimeout(timer);
-        waiting.delete(this);
-        resolve();
-      });
-    });
   }
 
   protected knows(value: unknown): boolean {
@@ -150,13 +125,27 @@ export abstract class RequestScope extends Owner {
     return this.app.knows(value);
   }
 
+  /** Holds a `per` provider's instance until all that was made after it is disposed. */
+  private borrow(binding: Binding, key: Binding): Promise<{ value: unknown }> {
+    const kept = this.app.poolOf(binding).acquire(obtain(key, this, binding));
+    this.addDuty(binding, () => kept.release());
+    return kept.opened;
+  }
+
+  private instanceOf(binding: Binding): Instance | undefined {
+    let instance = this.instances;
+    while (instance !== undefined && instance.binding !== binding) instance = instance.previous;
+    return instance;
+  }
+
   private remember(binding: Binding, value: unknown, failed: boolean): unknown {
     this.instances = { binding, value, failed, previous: this.instances };
     return value;
   }
 
   private input({ scope }: Binding, name: string, depth: number): unknown {
-    const addition = this.addition(name, depth);
+    // The copy of a provider that `rebinds` made stands above the layer whose value it takes.
+    const addition = this.addition(name, Math.max(depth, scope.depth + 1));
     if (addition) return addition.value;
     throw new TagliatelleError({
       code: 'TAG_NOT_PROVIDED',

@@ -1,6 +1,6 @@
 import type { Fault } from '../errors/fault';
 import { createBinding, lookUp, type Binding, type ScopeTable } from './binding';
-import { duplicateProvider, reservedName } from './graph-faults';
+import { ambiguousToken, duplicateProvider, reservedName, unknownExport } from './graph-faults';
 import { REQUEST_PROPS, type ProviderScope } from './provider-spec';
 import { describeToken, type Token } from './token';
 
@@ -48,6 +48,24 @@ function addCollection(table: ScopeTable, token: Token, scope: ProviderScope): B
   table.byToken.set(token, collection);
   table.bindings.push(collection);
   return collection;
+}
+
+/** Shows `table`'s scope the listed providers of a private one, each under all of its tokens. */
+export function addExports(
+  table: ScopeTable,
+  inner: ScopeTable,
+  { place, exports }: ProviderScope,
+  faults: Fault[],
+): void {
+  const listed = exports?.tokens ?? [];
+  for (const token of listed) {
+    if (!inner.byToken.has(token)) faults.push(unknownExport(token, inner, place));
+    if (inner.ambiguous.has(token)) faults.push({ ...ambiguousToken(token), place });
+  }
+  const exported = new Set(listed.map((token) => inner.byToken.get(token)));
+  for (const [token, binding] of inner.byToken) {
+    if (exported.has(binding) && !inner.ambiguous.has(token)) table.byToken.set(token, binding);
+  }
 }
 
 /** A list for `token`, which carries on from `outer` if that is a list too. */

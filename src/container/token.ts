@@ -10,6 +10,9 @@ export interface Provided {}
 /** `any` while `Provided` is empty, and `Strict` from then on. */
 export type Loose<Strict = unknown> = [keyof Provided] extends [never] ? any : Strict;
 
+/** A name of `Provided`, or any name while that is empty. */
+export type DeclaredName = [keyof Provided] extends [never] ? string : keyof Provided & string;
+
 export type Class<T = unknown> = new (...args: any[]) => T;
 type AbstractClass<T> = abstract new (...args: any[]) => T;
 

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { Run, type RequestPart, type Sink, type Track } from '../pipeline/run';
 import type { RequestInput } from '../validation/compile';
 import type { CorsPolicy } from './cors/policy';
+import { ClientGone } from './failure/thrown';
 import { Passage } from './plugins/passage';
 import { RouteLog } from './logs/route-log';
 import { Answer } from './response/answer';
@@ -82,6 +83,12 @@ export class Exchange extends Run {
   override returnTo(depth: number): void {
     // After a plugin's error, that plugin may still be awaiting `reply`.
     this.stand(this.outlet.inErrorHandler ? this.phase : 'layer', this.vantage, depth);
+  }
+
+  protected override onSignal(): void {
+    this.outlet.whenEnded(() => {
+      if (!this.reply.sent) this.abort(new ClientGone());
+    });
   }
 
   protected override isOwnLogger(logger: Logger): boolean {

@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import type { Loose, Provided, Resolve } from '../container/token';
 import type { InterceptedResponse } from '../errors/http-error';
 import type { TagliatelleElement } from '../jsx/element';
+import type { TaskInfo } from '../pipeline/task-info';
 
 type PathParams = Record<string, string>;
 type QueryString = Loose<Record<string, string | string[] | undefined>>;
@@ -22,6 +23,15 @@ interface RequestProps<Params, Body, Query> {
   container: { resolve: Resolve };
 }
 
+/** A provider or a layer may take one of these names for its own. */
+interface YieldingProps {
+  /** Aborts when the client leaves or the time is up. */
+  signal: AbortSignal;
+  /** In a layer above a task: which run this is, and its input as it was given. */
+  task?: TaskInfo;
+  input?: unknown;
+}
+
 /** What a handler or a layer receives: the request, and everything that the tags above supply. */
 export type HandlerProps<
   Params = PathParams,
@@ -29,7 +39,9 @@ export type HandlerProps<
   Query = QueryString,
   Extra = unknown,
 > = RequestProps<Params, Body, Query> &
-  ([keyof Provided] extends [never] ? Record<string, any> : Provided) &
+  ([keyof Provided] extends [never]
+    ? Record<string, any>
+    : Provided & Omit<YieldingProps, keyof Provided | keyof Extra>) &
   Extra;
 
 /** Answers a request with data, a string, a Buffer, a stream, a web `Response`, JSX or nothing. */

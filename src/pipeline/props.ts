@@ -3,11 +3,9 @@ import { REQUEST_PROPS } from '../container/provider-spec';
 import type { Binding } from '../container/binding';
 import type { Token } from '../container/token';
 import type { Vantage } from '../container/vantage';
-import type { Run } from './run';
+import { ABSENT, type Run } from './run';
 
 export type Props = Record<string, unknown>;
-
-const MISSING = Symbol('missing');
 
 /** A run as seen from one position. Props are read through it, so only the used ones are made. */
 class View {
@@ -38,7 +36,7 @@ class View {
     if (added && added.depth >= vantage.scope.depth) return added.value;
     const binding = vantage.find(name);
     if (added && (binding === null || added.depth >= binding.scope.depth)) return added.value;
-    if (binding === null) return MISSING;
+    if (binding === null) return run.builtIn(name);
     if (binding.spec.lifetime === 'transient') return this.transient(name, binding);
     return run.resolve(name, binding, vantage);
   }
@@ -76,9 +74,8 @@ class View {
     const added = typeof token === 'string' ? run.addition(token, vantage.depth) : undefined;
     const binding = vantage.find(token);
     if (added && (binding === null || added.depth >= binding.scope.depth)) return added.value;
-    return binding
-      ? run.resolve(token, binding, vantage)
-      : vantage.app.mocked(vantage.scope, token);
+    if (binding) return run.resolve(token, binding, vantage);
+    return token === 'signal' ? run.signal : vantage.app.mocked(vantage.scope, token);
   }
 
   /** Node calls this on the proxy. Printing the props must not make their providers. */
@@ -95,8 +92,8 @@ function refuseChange(_view: View, name: string | symbol): never {
 
 const AS_OBJECT: ProxyHandler<View> = {
   get(view, name) {
-    const value = typeof name === 'string' ? view.read(name) : MISSING;
-    if (value !== MISSING) return value;
+    const value = typeof name === 'string' ? view.read(name) : ABSENT;
+    if (value !== ABSENT) return value;
     if (typeof name === 'symbol' || name in Object.prototype) return Reflect.get({}, name);
     return view.mocked(name);
   },

@@ -3,6 +3,7 @@ import type { AppContainer } from '../container/app-container';
 import type { Binding } from '../container/binding';
 import { RequestScope } from '../container/request-scope';
 import type { Vantage } from '../container/vantage';
+import type { Place } from '../errors/place';
 import type { Loggers } from '../logging/loggers';
 import type { Plan, PlanNode } from '../plan/plan';
 import type { Activity } from './activity';
@@ -44,6 +45,9 @@ export interface Track {
 /** The props that only a request has a value for. */
 export type RequestPart = 'params' | 'query' | 'body' | 'headers';
 
+/** Stands for a prop that nothing supplies, which differs from one that is `undefined`. */
+export const ABSENT = Symbol('absent');
+
 /** Whose code is running. `outside` is Fastify's, or a plugin's hook. */
 export type Phase = 'outside' | 'layer' | 'handler';
 
@@ -64,6 +68,7 @@ export abstract class Run extends RequestScope {
 
   declare protected readonly app: AppContainer;
   declare private otherLogs: Map<Logger, Logger> | undefined;
+  declare private controller: AbortController | undefined;
   declare private holds: number;
   declare private isDueForDisposal: boolean;
 
@@ -79,7 +84,7 @@ export abstract class Run extends RequestScope {
     this.app = track.runtime.container;
     this.phase = 'outside';
     this.cursor = this.layerDepth = this.holds = 0;
-    this.vantage = this.otherLogs = undefined;
+    this.vantage = this.otherLogs = this.controller = undefined;
     this.isDueForDisposal = false;
   }
 
@@ -99,7 +104,30 @@ export abstract class Run extends RequestScope {
   protected abstract logFields(): object;
 
   /** The value of the token `request`. */
-  protected abstract requestFor(binding: Binding): unknown;
+  protected abstract requestFor(request: Binding, consumer: Binding | undefined): unknown;
+
+  /** Aborts when nobody waits for the outcome any more. It is made on first use. */
+  get signal(): AbortSignal {
+    if (!this.controller) {
+      this.controller = new AbortController();
+      this.onSignal();
+    }
+    return this.controller.signal;
+  }
+
+  abort(reason: unknown): void {
+    (this.controller ??= new AbortController()).abort(reason);
+  }
+
+  /** A prop that yields to any provider or layer of its name, and that a spread leaves out. */
+  builtIn(name: string): unknown {
+    return name === 'signal' ? this.signal : ABSENT;
+  }
+
+  /** Ends the walk with the response that a middleware gave. */
+  halt(draft: Draft, sink: Sink): void {
+    sink.respond(this, draft);
+  }
 
   enterLayer(vantage: Vantage): void {
     this.stand('layer', vantage, vantage.depth);
@@ -139,12 +167,20 @@ export abstract class Run extends RequestScope {
 
   release(): void {
     if (--this.holds > 0) return;
-    if (this.isDueForDisposal) this.close();
+    this.onIdle();
     this.track.runtime.activity.end();
   }
 
   isOver(): boolean {
     return this.holds === 0 && this.outlet.hasEnded();
+  }
+
+  /** Someone has asked for `signal`, so from now on it is worth watching for a reason to abort. */
+  protected onSignal(): void {}
+
+  /** Nothing holds the run any more. */
+  protected onIdle(): void {
+    if (this.isDueForDisposal) this.close();
   }
 
   /** A run with nothing to dispose never listens for its end. */
@@ -156,9 +192,21 @@ export abstract class Run extends RequestScope {
     });
   }
 
-  protected ambient(binding: Binding): unknown {
-    if (binding.spec.lifetime === 'request') return this.requestFor(binding);
-    const logger = this.track.runtime.loggers.at(binding.scope.place);
+  protected ambient(binding: Binding, consumer: Binding | undefined): unknown {
+    switch (binding.spec.tokens[0]) {
+      case 'log':
+        return this.logAt(binding.scope.place);
+      case 'request':
+        return this.requestFor(binding, consumer);
+      case 'signal':
+        return this.signal;
+      default:
+        return this.app.contextual(binding);
+    }
+  }
+
+  private logAt(place: Place): Logger | undefined {
+    const logger = this.track.runtime.loggers.at(place);
     if (this.isOwnLogger(logger)) return this.log;
     const logs = (this.otherLogs ??= new Map<Logger, Logger>());
     if (!logs.has(logger)) logs.set(logger, logger.child(this.logFields()));

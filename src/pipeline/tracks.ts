@@ -1,3 +1,4 @@
+import type { ProviderScope } from '../container/provider-spec';
 import { Vantage } from '../container/vantage';
 import { isKind } from '../plan/nodes';
 import type { PlanNode } from '../plan/plan';
@@ -19,17 +20,22 @@ export function trackTo(
   extra?: StepMaker,
 ): Track {
   let steps: readonly Step[] = above?.steps ?? [];
-  for (const make of [awaitedProviders(node, runtime), ownStep(node), extra]) {
-    if (!make) continue;
-    const vantage = new Vantage(runtime.container, node.ownScope, node.depth);
+  const add = (make: StepMaker | undefined, scope: ProviderScope, depth: number): void => {
+    if (!make) return;
+    const vantage = new Vantage(runtime.container, scope, depth);
     steps = [...steps, make({ index: steps.length, node, vantage, runtime })];
-  }
+  };
+  const { ownScope, scope, depth } = node;
+  if (ownScope.place === node) add(awaitedProviders(ownScope, runtime), ownScope, depth);
+  add(ownStep(node), ownScope, depth);
+  add(extra, ownScope, depth);
+  if (scope.place === node && scope.rebinds)
+    add(awaitedProviders(scope, runtime), scope, depth + 1);
   return { runtime, node, steps, logger: runtime.loggers.at(node) };
 }
 
-function awaitedProviders(node: PlanNode, { container }: Runtime): StepMaker | undefined {
-  if (node.ownScope.place !== node) return undefined;
-  const { bindings } = container.graph.tableOf(node.ownScope);
+function awaitedProviders(scope: ProviderScope, { container }: Runtime): StepMaker | undefined {
+  const { bindings } = container.graph.tableOf(scope);
   const eager = bindings.filter(({ awaited, spec }) => awaited && spec.lifetime === 'request');
   return eager.length > 0 ? ({ index, vantage }) => eagerStep(index, eager, vantage) : undefined;
 }

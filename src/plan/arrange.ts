@@ -5,7 +5,7 @@ import { coversNothing } from './tree-faults';
 
 function isCover(node: PlanNode): boolean {
   if (isKind(node, 'plugin')) return node.declaration.integration.role === 'cover';
-  return !isKind(node, 'server', 'group', 'routes', 'config', 'route');
+  return !isKind(node, 'server', 'group', 'routes', 'config', 'route', 'task');
 }
 
 /**

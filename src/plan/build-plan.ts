@@ -7,6 +7,7 @@ import type { Plan, PlanNode } from './plan';
 import { routeFaults } from './route-checks';
 import { applySchemaDefaults } from './schema-defaults';
 import { assignScopes } from './scopes';
+import { duplicateTasks } from './task-checks';
 import { componentFailed } from './tree-faults';
 import { joinUrl } from './url';
 
@@ -27,12 +28,13 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
     top,
     nodes,
     routes: nodes.filter((node) => isKind(node, 'route')),
+    tasks: nodes.filter((node) => isKind(node, 'task')),
     scopes: assignScopes(nodes),
     roots: expansion.roots(),
     faults,
     warnings,
   };
-  faults.push(...routeFaults(plan));
+  faults.push(...routeFaults(plan), ...duplicateTasks(plan.tasks));
   checkPlugins(plan);
   return plan;
 }

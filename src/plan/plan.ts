@@ -5,7 +5,7 @@ import type { Resolve, Token, ValueOf } from '../container/token';
 import type { Fault } from '../errors/fault';
 import type { Place } from '../errors/place';
 import type { LoggerSettings } from '../logging/loggers';
-import type { RouteSchema } from '../validation/route-schema';
+import type { InputSchema, RouteSchema } from '../validation/route-schema';
 import type { ServerOptions } from './server-options';
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'] as const;
@@ -23,14 +23,33 @@ export interface RouteDeclaration {
   file?: string;
 }
 
+export interface TaskDeclaration {
+  kind: 'task';
+  name: string;
+  handler: Callback;
+  schema: InputSchema | undefined;
+  cron: string | undefined;
+  timezone: string | undefined;
+}
+
 export interface LayerDeclaration {
   kind: 'middleware' | 'interceptor';
   /** A function or a class, as the user gave it. */
   use: object;
   /** Set when `use` is a class. */
   provider: ProviderSpec | undefined;
+  /** Every name that it always adds, those of `rebinds` too. */
   provides: readonly string[];
+  rebinds: readonly string[];
   name: string | undefined;
+}
+
+export interface ProvidersDeclaration {
+  kind: 'providers';
+  providers: readonly ProviderSpec[];
+  /** If given, the other providers are private. */
+  exports?: readonly Token[];
+  isDatabase?: boolean;
 }
 
 export interface LimiterDeclaration {
@@ -66,14 +85,15 @@ export type Declaration =
   | { kind: 'group'; prefix: string; schema?: RouteSchema }
   | { kind: 'routes'; dir: string | URL; prefix: string }
   | { kind: 'config'; file: string; prefix: string }
-  | { kind: 'providers'; providers: readonly ProviderSpec[]; isDatabase?: boolean }
+  | ProvidersDeclaration
   | ({ kind: 'logger' } & LoggerSettings)
   | { kind: 'cors'; options: FastifyCorsOptions }
   | StepDeclaration
   | LayerDeclaration
   | LimiterDeclaration
   | PluginDeclaration
-  | RouteDeclaration;
+  | RouteDeclaration
+  | TaskDeclaration;
 
 /** One tag of the expanded tree. */
 export interface PlanNode<Kind extends Declaration = Declaration> extends Place {
@@ -96,6 +116,7 @@ export interface PlanNode<Kind extends Declaration = Declaration> extends Place 
 }
 
 export type RouteNode = PlanNode<RouteDeclaration>;
+export type TaskNode = PlanNode<TaskDeclaration>;
 export type PluginNode = PlanNode<PluginDeclaration>;
 
 /** The whole app as plain data. Making it calls no provider and no plugin. */
@@ -107,6 +128,7 @@ export interface Plan {
   /** Every node, each before its children, in source order. */
   nodes: PlanNode[];
   routes: RouteNode[];
+  tasks: TaskNode[];
   /** Each after its parent. */
   scopes: ProviderScope[];
   /** Where a relative folder may be, the first choice first. */

@@ -7,7 +7,8 @@ export function applySchemaDefaults(nodes: PlanNode[]): void {
   for (const node of nodes) {
     const above = defaults.get(node.parent);
     const { declaration } = node;
-    const own = 'schema' in declaration ? declaration.schema : undefined;
+    const own =
+      'schema' in declaration && declaration.kind !== 'task' ? declaration.schema : undefined;
     const schema = above && own ? merge(above, own) : (own ?? above);
     if (schema) defaults.set(node, schema);
     if (above && declaration.kind === 'route') node.declaration = { ...declaration, schema };

@@ -33,8 +33,8 @@ export function assignScopes(nodes: PlanNode[]): ProviderScope[] {
 
   for (const node of nodes) {
     const { declaration } = node;
-    const open = (providers: readonly ProviderSpec[]): void => {
-      node.scope = { parent: node.scope, place: node, depth: node.depth, providers };
+    const open = (providers: readonly ProviderSpec[], more?: Partial<ProviderScope>): void => {
+      node.scope = { parent: node.scope, place: node, depth: node.depth, providers, ...more };
       scopes.push(node.scope);
     };
     let names = databaseNames.get(node.parent) ?? [];
@@ -42,13 +42,22 @@ export function assignScopes(nodes: PlanNode[]): ProviderScope[] {
 
     if (declaration.kind === 'server') open([ambient('log'), ambient('request')]);
     if (declaration.kind === 'logger') open([ambient('log')]);
-    if (declaration.kind === 'providers') open(declaration.providers);
+    const exported = declaration.kind === 'providers' ? declaration.exports : undefined;
+    if (declaration.kind === 'providers') open(declaration.providers, { isPrivate: !!exported });
     if ('provider' in declaration && declaration.provider) open([declaration.provider]);
     node.ownScope = node.scope;
 
+    // It stands beside the private scope, not beneath it, so what it leaves out shadows nothing.
+    if (exported) {
+      open([], {
+        parent: node.ownScope.parent,
+        exports: { from: node.ownScope, tokens: exported },
+      });
+    }
     // These come in a scope of their own, so that the tag's provider cannot depend on them.
     if ('provides' in declaration && declaration.provides.length > 0) {
-      open(declaration.provides.map(input));
+      const { provides, rebinds } = declaration;
+      open(provides.map(input), { rebinds: rebinds.length > 0 ? rebinds : undefined });
     }
     if (declaration.kind === 'providers' && declaration.isDatabase) {
       names = [...new Set([...names, ...declaration.providers.flatMap(databaseNamesOf)])];

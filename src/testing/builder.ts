@@ -1,6 +1,6 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- a factory's dependencies are typed by its author */
+import { assemble } from '../app/assemble';
 import { inspect } from '../app/inspect';
-import { start } from '../app/start';
 import * as is from '../plan/tags/prop-rules';
 import { aClass, aFactory, anInjectList } from '../plan/tags/provider-definition';
 import { checkServerOptions } from '../components/server';
@@ -124,7 +124,7 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
       inspection.faults.unshift(...overrides.faults);
       // In a tree that could not be read in full, an override may only seem to match nothing.
       if (inspection.plan.faults.length === 0) inspection.faults.unshift(...overrides.unmatched());
-      return toTestApp(await start(inspection, { quiet: true }));
+      return toTestApp(await assemble(inspection, 'test').boot());
     },
   };
   return builder;

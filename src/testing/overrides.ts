@@ -114,6 +114,8 @@ function replaced(spec: ProviderSpec, source: Replacement): ProviderSpec {
     lifetime: spec.source.kind === 'existing' ? 'singleton' : spec.lifetime,
     eager: startsAsynchronously(spec),
     dispose: undefined,
+    onReady: undefined,
+    onStop: undefined,
     source,
   };
 }

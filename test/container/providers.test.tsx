@@ -310,7 +310,9 @@ describe('decorators', () => {
   });
 
   test('a decorator in the wrong form says so at once', () => {
-    expect(() => Inject('x')(Repo.prototype, 'field', 0)).toThrow('constructor parameters only');
+    expect(() => Inject('x')(Repo.prototype, 'field', 0)).toThrow(
+      'constructor parameters and instance properties only',
+    );
     expect(() => Injectable(Repo as never)).toThrow('with its brackets');
   });
 });

@@ -10,7 +10,7 @@ import {
   Middleware,
   Post,
 } from 'tagliatelle';
-import { Provider, RateLimiter, RequestContext, Routes, Server } from 'tagliatelle';
+import { Provider, RateLimiter, RequestContext, Routes, Server, start, Task } from 'tagliatelle';
 import { listen, startApp } from '../support/apps';
 import { folderWith } from '../support/route-folder';
 
@@ -31,7 +31,7 @@ const WRAPPERS = [
 const { branch } = fc.letrec((tie) => ({
   node: fc.oneof(
     { depthSize: 'large', maxDepth: 6 },
-    fc.record({ kind: fc.constantFrom('route', 'route', 'plugin route') }),
+    fc.record({ kind: fc.constantFrom('route', 'route', 'plugin route', 'task') }),
     tie('branch'),
     tie('branch'),
     tie('branch'),
@@ -51,10 +51,18 @@ const Late = async ({ children }) => <>{children}</>;
 function build(root) {
   const trail = [];
   const expected = [];
+  const tasks = [];
+  const hooks = new Set();
   let count = 0;
 
   function visit({ kind, name, children }, above) {
     const id = count++;
+    if (kind === 'task') {
+      const layers = above.layers.filter((mark) => !hooks.has(mark));
+      tasks.push({ name: `t${id}`, layers, seen: above.values });
+      return <Task name={`t${id}`} handler={({ a, b, c }) => ({ a, b, c })} />;
+    }
+    if (kind === 'hook' || kind === 'preHandler') hooks.add(id);
     if (kind.endsWith('route')) {
       const path = `/r${id}`;
       const seen = kind === 'route' ? above.values : {};
@@ -111,7 +119,7 @@ function build(root) {
       cors: <Cors>{inner}</Cors>,
     }[kind];
   }
-  return { tree: visit(root, { prefix: '', layers: [], values: {} }), trail, expected };
+  return { tree: visit(root, { prefix: '', layers: [], values: {} }), trail, expected, tasks };
 }
 
 it("runs exactly each route's ancestors' layers, in order, and gives it the nearest of each name", async () => {
@@ -135,6 +143,23 @@ it("runs exactly each route's ancestors' layers, in order, and gives it the near
       await app.close();
     }),
     { seed: 2, numRuns: 100 },
+  );
+  expect(deepest).toBeGreaterThan(3);
+}, 120_000);
+
+it("runs exactly each task's ancestors' layers, in order, and gives it the nearest of each name", async () => {
+  let deepest = 0;
+  await fc.assert(
+    fc.asyncProperty(branch, async (shape) => {
+      const { tree, trail, tasks } = build(shape);
+      const app = await start(tree);
+      for (const { name, layers, seen } of tasks) {
+        expect([await app.run(name), trail.splice(0)]).toEqual([seen, layers]);
+        deepest = Math.max(deepest, layers.length);
+      }
+      await app.close();
+    }),
+    { seed: 4, numRuns: 200 },
   );
   expect(deepest).toBeGreaterThan(3);
 }, 120_000);

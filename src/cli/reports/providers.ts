@@ -15,14 +15,18 @@ export function providersOf(node: PlanNode, graph: Graph): Binding[] {
 function declaredIn(scope: ProviderScope, graph: Graph): Binding[] {
   const { bindings } = graph.tableOf(scope);
   const isBuiltIn = (binding: Binding): boolean =>
-    isDatabaseMap(binding) || ['ambient', 'collection'].includes(binding.spec.source.kind);
+    isDatabaseMap(binding) ||
+    binding.original !== undefined ||
+    ['ambient', 'collection', 'lazy'].includes(binding.spec.source.kind);
   return bindings.filter((binding) => !isBuiltIn(binding));
 }
 
 /** The `dbs` that each `DB` makes, in a scope beneath its own. Its members are shown instead. */
 export function isDatabaseMap({ scope }: Binding): boolean {
   const node = scope.place as PlanNode;
-  return isKind(node, 'providers') && scope !== node.ownScope;
+  return (
+    isKind(node, 'providers') && node.declaration.isDatabase === true && scope !== node.ownScope
+  );
 }
 
 /** The providers that `binding` is made from. A `multi` list, or `dbs`, stands for its members. */

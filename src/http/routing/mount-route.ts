@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from
 import { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { RouteNode } from '../../plan/plan';
+import { compilerFor } from '../../plan/schema-compiler';
 import { lacksParameter, routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
 import type { CompiledSchema, InputValidator, RequestInput } from '../../validation/compile';
 import { andThen } from '../../validation/outcome';
@@ -10,8 +11,8 @@ import { renameParams } from '../request/entry';
 import { exchangeIn, type Exchange, type Site } from '../exchange';
 import { exchangeFor, openExchange } from '../request/open-exchange';
 import type { Props } from '../../pipeline/props';
-import { compilerFor, invalidSchema } from './schemas';
 import type { OwnRoutes } from './own-routes';
+import { invalidSchema } from './schemas';
 import type { RouteTable } from './route-table';
 import { SITE } from './sites';
 import { watchedWalk } from './watched-walk';

@@ -1,19 +1,7 @@
 import type { Fault } from '../../errors/fault';
 import type { Plan, RouteNode } from '../../plan/plan';
-import { DEFAULTS } from '../../plan/server-options';
-import {
-  createSchemaCompiler,
-  type CompiledSchema,
-  type SchemaCompiler,
-} from '../../validation/compile';
-
-export function compilerFor(
-  { server }: Plan,
-  sharedSchemas: Record<string, unknown>,
-): SchemaCompiler {
-  const maxDetails = server.maxValidationDetails ?? DEFAULTS.maxValidationDetails;
-  return createSchemaCompiler({ maxDetails, ajv: server.options?.ajv, sharedSchemas });
-}
+import { compilerFor } from '../../plan/schema-compiler';
+import type { CompiledSchema } from '../../validation/compile';
 
 export function invalidSchema(route: RouteNode, cause: unknown): Fault {
   return {

@@ -45,6 +45,11 @@ export { siteIn } from '../../http/routing/sites';
 export { isPlainObject } from '../../pipeline/props';
 export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accept-sockets';
 
+// Running tasks. A provider that injects WORKFORCE gets the app's `Workforce`.
+export { HOST as WORKFORCE } from '../../container/provider-spec';
+export type { TaskNode } from '../../plan/plan';
+export type { Worker, Workforce } from '../../tasks/workforce';
+
 // Reading schemas
 export { decorationsOf } from '../../validation/dto/decorator-storage';
 export type { Decoration, DtoClass, DtoModel, Field, FieldType } from '../../validation/dto/model';

@@ -67,7 +67,7 @@ export class MiddlewareStep implements Step {
 
   private judgeMarkup(draft: Draft, run: Run, sink: Sink): boolean {
     if (draft.isResponse) {
-      sink.respond(run, sendable(draft));
+      run.halt(sendable(draft), sink);
       return false;
     }
     if (!draft.added) throw this.layer.invalidResult('returned JSX that renders nothing.', FIX);

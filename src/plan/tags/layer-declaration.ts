@@ -1,5 +1,5 @@
 import type { Injection, Lifetime } from '../../container/provider-spec';
-import { isClass } from '../../container/token';
+import { isClass, type DeclaredName } from '../../container/token';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { Callback, LayerDeclaration } from '../plan';
 import * as is from './prop-rules';
@@ -10,6 +10,8 @@ export interface LayerProps<Use> extends WithChildren {
   use: Use;
   /** The names that it always adds. Request-scoped providers beneath can then inject them. */
   provides?: readonly string[];
+  /** As `provides`, and the providers above that depend on one are made afresh beneath it. */
+  rebinds?: readonly DeclaredName[];
   /** For overrides and messages. */
   name?: string;
   /** For a class: the tokens of its constructor's arguments. */
@@ -18,12 +20,15 @@ export interface LayerProps<Use> extends WithChildren {
   scope?: Lifetime;
 }
 
+const names = is.rule(
+  'a list of names',
+  (value) => Array.isArray(value) && value.every(is.aName.accepts),
+);
+
 const RULES = {
   use: is.required(is.aFunction),
-  provides: is.rule(
-    'a list of names',
-    (value) => Array.isArray(value) && value.every(is.aName.accepts),
-  ),
+  provides: names,
+  rebinds: names,
   name: is.aName,
   inject: is.aList,
   scope: aLifetime,
@@ -38,7 +43,7 @@ export function declareLayer(
 ): [LayerDeclaration, string] {
   const subject = kind === 'middleware' ? '<Middleware>' : '<Interceptor>';
   const checked = is.checkProps<LayerProps<Callback>>(subject, props, RULES);
-  const { use, provides = [], name, inject, scope } = checked;
+  const { use, provides = [], rebinds = [], name, inject, scope } = checked;
   const method = LAYER_METHOD[kind];
   const isInjectable = isClass(use) || method in Object(use.prototype);
 
@@ -55,7 +60,8 @@ export function declareLayer(
     : undefined;
   // An inline arrow function takes the name of the prop that it was written in.
   const ownName = /^(?:use|middleware)$/.test(use.name) ? '' : use.name;
-  return [{ kind, use, provider, provides: [...new Set(provides)], name }, name ?? ownName];
+  const added = { provides: [...new Set([...provides, ...rebinds])], rebinds: [...rebinds] };
+  return [{ kind, use, provider, ...added, name }, name ?? ownName];
 }
 
 /** An arrow function in a field shows only in the source text, until an instance exists. */

@@ -1,9 +1,11 @@
 import { declaredLifetime } from '../../container/decorators';
-import type { Factory, Injection, Lifetime } from '../../container/provider-spec';
+import { isLazy } from '../../container/lazy';
+import type { Factory, Injection, Lifetime, PerKey } from '../../container/provider-spec';
 import type { ProviderSource, ProviderSpec } from '../../container/provider-spec';
 import { describeToken, isClass, isToken, tokenName } from '../../container/token';
 import type { Class, Token } from '../../container/token';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
+import { aTimerDuration, toMilliseconds } from './duration';
 import * as is from './prop-rules';
 
 interface Definition {
@@ -17,8 +19,15 @@ interface Definition {
   scope?: Lifetime;
   multi?: boolean;
   eager?: boolean;
+  per?: string;
+  max?: number;
+  idle?: number | string;
   dispose?: (value: never) => unknown;
+  onReady?: (value: never) => unknown;
+  onStop?: (value: never) => unknown;
 }
+
+const DEFAULT_MAX = 100;
 
 const SOURCES = ['useClass', 'useValue', 'useFactory', 'useExisting'] as const;
 
@@ -32,13 +41,15 @@ export const aFactory = is.rule(
   (value) => typeof value === 'function' && !isClass(value),
 );
 export const anInjectList = is.rule(
-  'a list in which every entry is a name, a class, a symbol or { token, optional }',
+  'a list in which every entry is a name, a class, a symbol, lazy() or { token, optional }',
   (value) => Array.isArray(value) && value.every(mayBeInjection),
 );
 
 /** `undefined` passes, for the graph check to report with the parameter that it stands for. */
 function mayBeInjection(entry: unknown): boolean {
+  if (isLazy(entry)) return true;
   const token = is.anObject.accepts(entry) ? (entry as { token?: unknown }).token : entry;
+  if (isLazy(token)) return true;
   return isToken(token) || (token === undefined && (entry === token || 'token' in Object(entry)));
 }
 
@@ -53,13 +64,18 @@ const RULES = {
   scope: aLifetime,
   multi: is.aBoolean,
   eager: is.aBoolean,
+  per: is.aName,
+  max: is.wholeNumber(1),
+  idle: aTimerDuration,
   dispose: is.aFunction,
+  onReady: is.aFunction,
+  onStop: is.aFunction,
 };
 
 /** Turns a `Provider`'s props, or an entry of a list, into the container's terms. */
 export function toProviderSpec(subject: string, props: object): ProviderSpec {
   const definition = is.checkProps<Definition>(subject, props, RULES);
-  const { name, token, useClass, multi, eager, dispose } = definition;
+  const { name, token, useClass, multi, eager, dispose, onReady, onStop } = definition;
   const source = sourceOf(subject, definition);
   const tokens = [...new Set([name, token])].filter((known) => known !== undefined);
   const first = tokens[0] ?? useClass;
@@ -69,15 +85,26 @@ export function toProviderSpec(subject: string, props: object): ProviderSpec {
       'Give it a name, such as name="users", or a token.',
     );
   }
+  const per = perOf(subject, definition);
+  const lifetime = per ? 'request' : lifetimeOf(definition);
+  if (lifetime !== 'singleton' && (onReady ?? onStop)) {
+    throw mistake(
+      `"${onReady ? 'onReady' : 'onStop'}" has no effect on ${subject}, which is not a singleton.`,
+      'Use an onInit() method and `dispose`, which every scope has.',
+    );
+  }
   return {
     label: useClass?.name ? tokenName(useClass) : describeToken(first),
     tokens: tokens.length > 0 ? tokens : [first],
     implicitToken: useClass,
-    lifetime: lifetimeOf(definition),
+    lifetime,
     source,
     multi,
     eager,
+    per,
     dispose,
+    onReady,
+    onStop,
   };
 }
 
@@ -91,7 +118,8 @@ function sourceOf(subject: string, definition: Definition): ProviderSource {
   if (useFactory) return { kind: 'factory', useFactory, inject };
   if (given.length === 0 && !('useValue' in definition)) throw noSource(subject, definition);
 
-  const unused = useExisting === undefined ? ['inject'] : ['inject', 'scope', 'eager', 'dispose'];
+  const unused =
+    useExisting === undefined ? ['inject', 'per'] : ['inject', 'per', 'scope', 'eager', 'dispose'];
   const pointless = unused.find((prop) => definition[prop as keyof Definition] !== undefined);
   if (pointless) {
     throw mistake(
@@ -112,6 +140,25 @@ function noSource(subject: string, definition: Definition): TagliatelleError {
     `The prop "${empty}" of ${subject} is undefined.`,
     'Look for a misspelt or circular import.',
   );
+}
+
+function perOf(subject: string, definition: Definition): PerKey | undefined {
+  const { per: name, max = DEFAULT_MAX, idle, scope } = definition;
+  if (name === undefined) {
+    const limit = (['max', 'idle'] as const).find((prop) => definition[prop] !== undefined);
+    if (!limit) return undefined;
+    throw mistake(
+      `"${limit}" has no effect on ${subject} without "per".`,
+      'Add "per", or remove it.',
+    );
+  }
+  if (scope !== undefined) {
+    throw mistake(
+      `${subject} has both "per" and "scope".`,
+      'Keep one: "per" is a scope of its own.',
+    );
+  }
+  return { name, max, idle: idle === undefined ? undefined : toMilliseconds(idle) };
 }
 
 function lifetimeOf({ scope, useClass, useExisting }: Definition): Lifetime {
