@@ -104,3 +104,16 @@ export function blockAtMost(milliseconds: number, work: () => void): boolean {
   }
   return isInTime;
 }
+
+// How long a file destination sleeps before it tries a write again.
+const RETRY_SLEEP = 100;
+
+/** From now on, calls `giveUp` when file destinations have slept this long in `flushSync`. */
+export function limitRetries(milliseconds: number, giveUp: () => void): void {
+  const { wait } = Atomics;
+  let slept = 0;
+  Atomics.wait = ((array: Int32Array, index: number, value: number, timeout?: number) => {
+    if (timeout === RETRY_SLEEP && (slept += timeout) > milliseconds) giveUp();
+    return wait(array, index, value, timeout);
+  }) as typeof wait;
+}

@@ -10,6 +10,7 @@ import {
   isMultistream,
   isStandardErrorSerializer,
   isTransport,
+  limitRetries,
   replacePart,
   serializersOf,
 } from '../../src/logging/pino-internals';
@@ -80,6 +81,22 @@ it("a file destination's flushSync sleeps in Atomics.wait between tries", () => 
   write.mockRestore();
   file.destroy();
   expect([isInTime, Atomics.wait]).toEqual([false, wait]);
+});
+
+it('a file destination sleeps for 100 ms between tries', () => {
+  const file = pino.destination({ dest: os.devNull, sync: true, minLength: 100 });
+  file.write('line');
+  const write = jest.spyOn(fs, 'writeSync').mockImplementationOnce(() => JSON.parse('{'));
+  const { wait } = Atomics;
+  const giveUp = jest.fn();
+
+  limitRetries(99, giveUp);
+  file.flushSync();
+
+  Atomics.wait = wait;
+  write.mockRestore();
+  file.destroy();
+  expect(giveUp).toHaveBeenCalledTimes(1);
 });
 
 it("a transport's flushSync waits for its worker in Atomics.wait", async () => {

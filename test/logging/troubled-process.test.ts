@@ -63,6 +63,7 @@ const isLinux = process.platform === 'linux' && spawnSync('script', ['--version'
       ['a pipe that nobody reads', 'stdout >"$PIPE"', 0],
       ['a loggerInstance on that pipe', 'loggerInstance >"$PIPE"', 0],
       ['a synchronous destination on that pipe', '"sync stdout" >"$PIPE"', 0],
+      ["pino-pretty's stream on that pipe", 'pretty >"$PIPE"', 0],
       ['a transport on that pipe', 'transport >"$PIPE"', 1],
       ['a file stream that is stuck in that pipe', '"file stream" "$PIPE"', KILLED],
     ])('%s', async (_trouble, rest, exitCode) => {

@@ -5,6 +5,7 @@ import { GuardedFile } from './guarded-file';
 import { GuardedStream } from './guarded-stream';
 import { GuardedTransport } from './guarded-transport';
 import { lossNotice, standardWriter } from './standard-streams';
+import { limitFlushingAtExit } from './stuck-exit';
 
 // Many apps may share a stream, as in a test suite. It gets one set of listeners.
 const guards = new WeakMap<object, Destination>();
@@ -12,17 +13,28 @@ const guards = new WeakMap<object, Destination>();
 /** Makes any stream safe to log to. */
 export function guard(stream: DestinationStream): Destination {
   const fd = stream === process.stdout ? 1 : stream === process.stderr ? 2 : undefined;
-  const known = (fd && standardWriter(fd)) ?? guards.get(stream);
+  if (fd) return standardWriter(fd) ?? sharedGuard(stream);
+  const known = guards.get(stream);
   if (known) return known;
   const made = guardByKind(stream);
   guards.set(stream, made).set(made, made);
   return made;
 }
 
+const GUARD = Symbol.for('tagliatelle.logGuard');
+
+/** A test runner loads this module anew for each file, but the process keeps its streams. */
+function sharedGuard(stream: DestinationStream & { [GUARD]?: Destination }): Destination {
+  return (stream[GUARD] ??= new GuardedStream(stream, lossNotice('a standard stream')));
+}
+
 function guardByKind(stream: DestinationStream): Destination {
   if (isMultistream(stream)) return guardEach(stream);
   if (isTransport(stream)) return new GuardedTransport(stream, lossNotice('a transport'));
-  if (!isFileDestination(stream)) return new GuardedStream(stream, lossNotice('a stream'));
+  if (!isFileDestination(stream)) {
+    limitFlushingAtExit();
+    return new GuardedStream(stream, lossNotice('a stream'));
+  }
   const writer = (stream.fd === 1 || stream.fd === 2) && standardWriter(stream.fd);
   if (!writer) return new GuardedFile(stream, lossNotice('a file'));
   return stream.sync ? unbatched(writer) : writer;
