@@ -1,7 +1,7 @@
 import { HttpError } from '../../errors/http-error';
 import type { Sink } from '../../pipeline/run';
 import type { Exchange } from '../exchange';
-import { asError } from '../failure/thrown';
+import { asError, readable } from '../failure/thrown';
 import { clientSink } from '../response/client-sink';
 
 /**
@@ -21,7 +21,8 @@ export function watchedWalk(exchange: Exchange): Promise<void> | undefined {
     passage.finish(clientSink, (sink: Sink) => ({
       respond: (run, draft) => (sink.respond(run, draft), finish()),
       sent: (run) => (sink.sent(run), finish()),
-      fail(run, error) {
+      fail(run, thrown) {
+        const error = readable(thrown);
         if (sink !== clientSink || !goesThroughFastify(exchange, error))
           return (sink.fail(run, error), finish());
         reject(asError(error));

@@ -19,7 +19,7 @@ import {
   type RouterPattern,
   type Tag,
 } from '../seam';
-import { guardListeners, withEarlyMessages } from './listeners';
+import { guardListeners, withEarlyMessages } from './ws-internals';
 
 /** What a socket's handler receives: the request's props, and the open `socket`. */
 export type SocketProps<Params = Record<string, string>, Extra = unknown> = HandlerProps<Params> & {

@@ -1,6 +1,6 @@
 import http from 'node:http';
 import { Readable } from 'node:stream';
-import { Get, Group, Middleware, Provider, Server } from 'tagliatelle';
+import { createPlugin, Get, Group, Middleware, Provider, Server } from 'tagliatelle';
 import { SendFile, Static } from 'tagliatelle/static';
 import { Throttle } from 'tagliatelle/throttle';
 import { inspect } from '../../../src/app/inspect';
@@ -207,4 +207,38 @@ test.each([
   expect(faults).toMatchObject([
     { code: 'TAG_INVALID_PROP', summary: expect.stringMatching(summary) },
   ]);
+});
+
+test("with no speed, it has the plugin's 16,384 bytes a second", async () => {
+  const app = await startApp([<Throttle />, <Get path="/" handler={() => 'x'.repeat(16_385)} />]);
+  expect((await piecesOf(app)).map((piece) => piece.length)).toEqual([16_384, 1]);
+});
+
+test("a route's config.throttle is laid over the nearest tag's props", async () => {
+  const configs = {
+    number: { bytesPerSecond: 8 },
+    function: { bytesPerSecond: async (request) => Number(request.query.speed) },
+    lifted: { bytesPerSecond: 0 },
+    noStrings: { stringPayloads: false },
+    other: { streamPayloads: false },
+  };
+  const Routes = createPlugin('Routes', (fastify) => {
+    for (const [name, throttle] of Object.entries(configs))
+      fastify.get(`/${name}`, { config: { throttle } as never }, () => TEXT);
+  });
+  const app = await startApp([<Throttle bytesPerSecond={6} />, <Routes />]);
+  const pieces = Object.keys(configs).map((name) => piecesOf(app, `/${name}?speed=8`));
+  expect(await Promise.all(pieces)).toEqual([BY_EIGHT, BY_EIGHT, [TEXT], [TEXT], BY_SIX]);
+});
+
+test("the function's first argument has the request's fields, where no prop has the name", async () => {
+  const speed = jest.fn((_first) => Infinity);
+  const app = await startApp(
+    <Provider name="url" useValue="provided">
+      <Throttle bytesPerSecond={speed}>{text()}</Throttle>
+    </Provider>,
+  );
+  await app.inject('/');
+  const { ip, method, url } = speed.mock.calls[0][0];
+  expect([ip, method, url]).toEqual(['127.0.0.1', 'GET', 'provided']);
 });

@@ -2,6 +2,8 @@ import { AsyncResource } from 'node:async_hooks';
 import { captureRejectionSymbol, EventEmitter } from 'node:events';
 import type { WebSocket } from '@fastify/websocket';
 
+// These replace a socket's `emit`. test/integrations/websocket/ws.test.tsx pins what they assume.
+
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 
 /** Past this many waiting messages the socket is paused, so that they cannot fill the memory. */
