@@ -48,6 +48,13 @@ test('beside a proxy of sockets, each upgrade is taken or answered', async () =>
   expect(app.server.listeners('upgrade')).toContain(proxyListenerOf(app.server));
 });
 
+test("a proxy of every URL leaves the tree's own sockets alone", async () => {
+  const url = await listen(await startApp([<Proxy upstream={upstreamUrl()} websocket />, own]));
+  const [proxied, ours] = [await openSocket(`${url}/a`), await openSocket(`${url}/ws`)];
+  ours.socket.send('echo');
+  expect([await proxied.next(), await ours.next()]).toEqual(['upstream', 'echo']);
+});
+
 test('another library gets time to take an upgrade, and what it leaves is answered', async () => {
   const other = new WebSocketServer({ noServer: true });
   const onUpgrade = (request, socket, head) => {

@@ -1,8 +1,8 @@
 import type { Server } from 'node:http';
 
 /**
- * The `upgrade` listener of @fastify/http-proxy, which takes a connection at once or never. Without
- * this we would only answer later. test/integrations/websocket/upgrades.test.tsx pins it.
+ * The `upgrade` listener of @fastify/http-proxy, which takes a connection at once or never.
+ * test/integrations/websocket/upgrades.test.tsx pins it.
  */
 export function proxyListenerOf(server: Server): unknown {
   const key = Object.getOwnPropertySymbols(server).find(

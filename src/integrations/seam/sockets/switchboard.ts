@@ -6,6 +6,7 @@ import { sideRouter, type SideRouter } from '../../../http/routing/side-router';
 import { responseOn } from '../../../http/server/node-internals';
 import type { Plan } from '../../../plan/plan';
 import { asOrdinaryRequest } from './as-ordinary-request';
+import { proxyListenerOf } from './http-proxy-internals';
 import { unlessClaimed } from './unclaimed';
 
 /** Where a route's @fastify/websocket listens for upgrades. */
@@ -29,9 +30,14 @@ export class Switchboard {
       if (![method].flat().includes('GET') || this.destinations.has(url)) return;
       this.destinations.set(url, { method: 'GET', url, listener: undefined });
     });
-    root.server.on('upgrade', (request, socket, rest) =>
-      this.take(request, socket as Socket, rest),
-    );
+    const take = this.take.bind(this);
+    root.server.on('upgrade', take);
+    root.addHook('onReady', (done) => {
+      // A proxy puts itself first, and would take the sockets of our routes beneath its prefix.
+      if (proxyListenerOf(root.server))
+        root.server.off('upgrade', take).prependListener('upgrade', take);
+      done();
+    });
   }
 
   connect(url: string, listener: EventEmitter): void {
