@@ -47,6 +47,7 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...plan.warnings,
     ...graph.warnings,
     ...plan.tasks.flatMap((task) => hiddenPropWarnings(task, graph)),
+    ...new Set([...schemas.values()].flatMap((schema) => schema.warnings)),
     ...plan.nodes.flatMap(corsWarnings),
     ...loggingWarnings(plan),
   ];

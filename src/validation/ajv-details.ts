@@ -3,6 +3,7 @@ import type { InputPart } from './route-schema';
 
 /** The part of Ajv's error that we read. A plugin's own validator may leave any of it out. */
 export interface AjvError {
+  keyword?: string;
   instancePath?: string;
   params?: Record<string, unknown>;
   message?: string;

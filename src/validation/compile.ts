@@ -21,6 +21,8 @@ export interface CompiledSchema {
   validate: InputValidator | undefined;
   /** What Fastify gets as the route's schema: no class and no Standard Schema. */
   forFastify: FastifySchema;
+  /** For start-up to show. Schemas that share a class repeat them. */
+  warnings: string[];
 }
 
 export interface CompilerOptions {
@@ -55,15 +57,17 @@ export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
     rejectMistakes(schema);
     const forFastify: Record<string, unknown> = { ...schema };
     const steps: Step[] = [];
+    const warnings: string[] = [];
     for (const [part, prop] of PARTS) {
       delete forFastify[part];
       if (schema[part] === undefined) continue;
-      const { check, jsonSchema } = compilePart(part, schema[part]);
+      const { check, jsonSchema, warnings: found } = compilePart(part, schema[part]);
+      warnings.push(...found);
       steps.push({ part, prop, check });
       if (jsonSchema !== undefined) forFastify[part] = jsonSchema;
     }
     const validate = steps.length > 0 ? combine(steps, options.maxDetails) : undefined;
-    return { validate, forFastify };
+    return { validate, forFastify, warnings };
   };
 }
 

@@ -1,70 +1,131 @@
-import type AjvCompiler from '@fastify/ajv-compiler';
 import type { FastifyServerOptions } from 'fastify';
 import { issuesFromAjv, type AjvError } from './ajv-details';
+import { lazyAjv, type AjvValidator } from './ajv-instances';
+import { coerceMisfits, copyData, undoGuesses } from './coercion';
+import { DeclaredTypes } from './declared-types';
+import { findInexactInteger } from './inexact-integers';
 import { andThen, type Issue, type Outcome, type PartValidator } from './outcome';
 import { namesIn } from './schema-branches';
 import { createTextConverter, type TextConverter } from './text-converter';
+import { isLarge } from './work-budget';
 
-interface AjvValidator {
-  (data: unknown, context: { parentData: object; parentDataProperty: string }): unknown;
-  errors?: AjvError[] | null;
-  $async?: boolean;
+interface Verdict {
+  value: unknown;
+  errors: AjvError[] | undefined;
 }
 
-type AjvCompile = (route: { schema: unknown }) => AjvValidator;
+type Check = (value: unknown) => Verdict | Promise<Verdict>;
 
-/** Compiles JSON Schema as Fastify would. Ajv is loaded by the first schema that needs it. */
+/** Compiles JSON Schema with Fastify's settings, but coerces only a value that does not fit. */
 export function createJsonSchemaCompiler(
   ajv: FastifyServerOptions['ajv'],
   shared: Record<string, unknown>,
   maxIssues: number,
 ): (schema: unknown) => PartValidator {
-  let compile: AjvCompile | undefined;
+  const { coerceTypes = true, allErrors } = (ajv?.customOptions ?? {}) as Record<string, unknown>;
+  const exactAjv = lazyAjv(ajv, shared, { coerceTypes: false });
+  const briefAjv = lazyAjv(ajv, shared, { coerceTypes: false, allErrors: false });
+  const coercingAjv = lazyAjv(ajv, shared, { allErrors: false });
 
   return (schema) => {
-    compile ??= loadAjv(ajv, shared);
-    const check = compile({ schema });
-    // Most bodies never arrive as a form, so they never need this.
-    let convert: TextConverter | undefined;
+    const usual = exactAjv(schema);
+    // Most requests need none of these.
+    const brief = once(() => briefAjv(schema));
+    const coercing = once(() => coercingAjv(schema));
+    const declared = once(() => DeclaredTypes.of(schema, shared));
+    const convert = once((): TextConverter => createTextConverter(schema, shared));
+
+    const exact: Check = (value) => run(allErrors && isLarge(value) ? brief() : usual, value);
+    const check = coerceTypes
+      ? withCoercion(exact, (value) => run(coercing(), value), declared, hasBranches(schema))
+      : exact;
+    const conclude = ({ value, errors }: Verdict): Outcome => {
+      if (errors) return { issues: issuesFromAjv(errors, maxIssues) };
+      const inexact = findInexactInteger(value, declared);
+      return inexact ? { issues: [inexact] } : { value };
+    };
 
     return {
       names: () => namesIn(schema, shared),
       validate(value, source) {
-        if (value === undefined) return andThen(run(check, null, maxIssues), withoutBody);
-        if (source === 'typed') return run(check, value, maxIssues);
+        if (value === undefined) return andThen(exact(null), withoutBody);
+        if (source === 'typed') return andThen(check(value), conclude);
         const issues: Issue[] = [];
-        const converted = (convert ??= createTextConverter(schema, shared))(value, source, issues);
-        return issues.length > 0 ? { issues } : run(check, converted, maxIssues);
+        const converted = convert()(value, source, issues);
+        return issues.length > 0 ? { issues } : andThen(check(converted), conclude);
       },
     };
   };
 }
 
-function loadAjv(ajv: FastifyServerOptions['ajv'], shared: Record<string, unknown>): AjvCompile {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded on first use
-  const createPool = require('@fastify/ajv-compiler') as typeof AjvCompiler;
-  const build = createPool() as unknown as (shared: object, options: object) => AjvCompile;
-  return build(shared, { ...ajv, customOptions: ajv?.customOptions ?? {} });
+/**
+ * Tries the value as it is, then with its plain misfits converted, and last as Ajv coerces it,
+ * which covers types that depend on the branch taken. The exact check always has the last word.
+ */
+function withCoercion(
+  exact: Check,
+  coercing: Check,
+  declared: () => DeclaredTypes,
+  isBranched: boolean,
+): Check {
+  const orElse = (
+    verdict: ReturnType<Check>,
+    retry: (failed: Verdict) => ReturnType<Check>,
+  ): ReturnType<Check> =>
+    andThen(verdict, (settled) =>
+      settled.errors?.some(mayBeMistyped) ? retry(settled) : settled,
+    ) as ReturnType<Check>;
+
+  return (sent) =>
+    // A branch that fails has already removed fields and added defaults, so it gets a copy.
+    orElse(exact(isBranched ? copyData(sent) : sent), () =>
+      orElse(
+        exact(coerceMisfits(sent, declared())),
+        ({ errors }) =>
+          andThen(coercing(coerceMisfits(sent, declared())), (coerced) =>
+            coerced.errors && isBranched
+              ? { value: sent, errors }
+              : exact(undoGuesses(sent, coerced.value)),
+          ) as ReturnType<Check>,
+      ),
+    );
 }
 
-/** Ajv is shown null for a missing body, and would coerce that to "", 0 or `[null]`. */
-function withoutBody(outcome: Outcome): Outcome {
-  if (!outcome.issues && outcome.value === null) return { value: undefined };
-  return { issues: [{ path: '', message: 'a body is required' }] };
+/** ajv-errors puts its own keyword in the place of the one that failed. */
+function mayBeMistyped({ keyword }: AjvError): boolean {
+  return keyword === 'type' || keyword === 'errorMessage';
 }
 
-function run(check: AjvValidator, value: unknown, maxIssues: number): Outcome | Promise<Outcome> {
+const BRANCHING = new Set(['anyOf', 'oneOf', 'if', 'not', 'contains', '$ref']);
+
+function hasBranches(node: unknown, seen = new Set<unknown>()): boolean {
+  if (typeof node !== 'object' || node === null || seen.has(node)) return false;
+  seen.add(node);
+  return Object.entries(node).some(
+    ([key, child]) => BRANCHING.has(key) || hasBranches(child, seen),
+  );
+}
+
+/** Ajv is shown null for a missing body. */
+function withoutBody({ errors }: Verdict): Outcome {
+  return errors ? { issues: [{ path: '', message: 'a body is required' }] } : { value: undefined };
+}
+
+function run(check: AjvValidator, value: unknown): Verdict | Promise<Verdict> {
   // Ajv writes a coerced root value back through its parent.
-  const outcome = { value };
-  const result = check(value, { parentData: outcome, parentDataProperty: 'value' });
-  if (!check.$async) {
-    return result ? outcome : { issues: issuesFromAjv(check.errors ?? [{}], maxIssues) };
-  }
+  const verdict: Verdict = { value, errors: undefined };
+  const result = check(value, { parentData: verdict, parentDataProperty: 'value' });
+  if (!check.$async) return result ? verdict : { ...verdict, errors: check.errors ?? [{}] };
   return (result as Promise<unknown>).then(
-    () => outcome,
+    () => verdict,
     (error: { validation?: boolean; errors: AjvError[] }) => {
       if (error.validation !== true) throw error;
-      return { issues: issuesFromAjv(error.errors, maxIssues) };
+      return { ...verdict, errors: error.errors };
     },
   );
+}
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
 }

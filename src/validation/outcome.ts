@@ -13,7 +13,7 @@ export interface ValidationDetail extends Issue {
 
 export type Outcome = { value: unknown; issues?: undefined } | { issues: Issue[] };
 
-/** How values arrived: typed (JSON), as text (a URL or headers), or as an HTML form's text. */
+/** How values arrived: typed (JSON), as text (a path or headers), or as the fields of a form or a query. */
 export type Source = 'typed' | 'text' | 'form';
 
 /** What each kind of schema compiles to. */
@@ -21,6 +21,8 @@ export interface PartValidator {
   validate(value: unknown, source: Source): Outcome | Promise<Outcome>;
   /** The top-level names that the schema mentions. */
   names(): string[];
+  /** What the schema does that its author may not expect. */
+  warnings?: string[];
 }
 
 const MAX_TEXT_LENGTH = 500;
@@ -50,4 +52,13 @@ export function andThen<T, U>(value: T | PromiseLike<T>, next: (value: T) => U):
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A list or an object such as JSON gives: not a date, a buffer or a file. */
+export function isPlainData(value: unknown): value is unknown[] | Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  if (Array.isArray(value)) return true;
+  // Not a comparison with `Object.prototype`, which differs between realms.
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }

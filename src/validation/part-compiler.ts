@@ -1,13 +1,15 @@
 import type { FastifyServerOptions } from 'fastify';
 import { HttpError } from '../errors/http-error';
+import { withBracketNames } from './bracket-names';
 import { createDtoCompiler } from './dto/compile-dto';
 import type { DtoClass } from './dto/model';
 import { forHeaders } from './headers';
 import { createJsonSchemaCompiler } from './json-schema';
-import { isRecord, type Outcome, type PartValidator, type Source } from './outcome';
+import { andThen, isRecord, type Outcome, type PartValidator, type Source } from './outcome';
 import type { InputPart } from './route-schema';
 import { holdsCodeSchema, isCodeSchema, isFluentSchema } from './schema-mistakes';
 import { compileStandardSchema, isStandardSchema } from './standard-schema';
+import { withTextHints } from './text-hints';
 
 export type PartCheck = (value: unknown, headers: unknown) => Outcome | Promise<Outcome>;
 
@@ -15,6 +17,7 @@ export interface CompiledPart {
   check: PartCheck;
   /** Set when the schema is JSON Schema, which Fastify's plugins can read. */
   jsonSchema: unknown;
+  warnings: string[];
 }
 
 type Compile = (schema: unknown) => PartValidator;
@@ -46,7 +49,8 @@ export function createPartCompiler(
         return compileByMediaType(schema, compile);
       }
       const jsonSchema = isCodeSchema(schema) ? undefined : unwrap(schema);
-      return { check: checkFor(part, compile(schema)), jsonSchema };
+      const validator = compile(schema);
+      return { check: checkFor(part, validator), jsonSchema, warnings: validator.warnings ?? [] };
     } catch (cause) {
       const reason = (cause as Error).message;
       throw new Error(`The "${part}" schema cannot be used: ${reason}`, { cause });
@@ -72,9 +76,17 @@ function unwrap(schema: unknown): unknown {
 }
 
 function checkFor(part: InputPart, validator: PartValidator): PartCheck {
-  if (part === 'body') return (body, headers) => validator.validate(body, bodySource(headers));
-  const validate = part === 'headers' ? forHeaders(validator) : validator.validate;
-  return (value) => validate(value, 'text');
+  const hinted: PartValidator = {
+    ...validator,
+    validate: (value, source) =>
+      source === 'typed'
+        ? validator.validate(value, source)
+        : andThen(validator.validate(value, source), (outcome) => withTextHints(outcome, value)),
+  };
+  const validate = part === 'headers' ? forHeaders(hinted) : withBracketNames(hinted);
+  if (part === 'body') return (body, headers) => validate(body, bodySource(headers));
+  const source = part === 'querystring' ? 'form' : 'text';
+  return (value) => validate(value, source);
 }
 
 function contentType(headers: unknown): string {
@@ -89,10 +101,10 @@ function bodySource(headers: unknown): Source {
 /** Fastify's `{ content: { [mediaType]: { schema } } }`. An unlisted type is refused. */
 function compileByMediaType(body: Record<string, unknown>, compile: Compile): CompiledPart {
   const entries = Object.entries(body.content as Record<string, { schema?: unknown }>);
-  const checks = new Map(
-    entries.map(([type, { schema }]) => [essence(type), checkFor('body', compile(schema))]),
-  );
+  const validators = entries.map(([type, { schema }]) => [type, compile(schema)] as const);
+  const checks = new Map(validators.map(([type, one]) => [essence(type), checkFor('body', one)]));
   return {
+    warnings: validators.flatMap(([, { warnings = [] }]) => warnings),
     jsonSchema: entries.some(([, { schema }]) => isCodeSchema(schema)) ? undefined : body,
     check(value, headers) {
       const check = checks.get(essence(contentType(headers)));

@@ -1,14 +1,12 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import { describeZod, type ZodNode } from './describe-zod';
-import { describeValibot, type ValibotNode } from './valibot';
+import { describeZod, isZod } from './zod-internals';
+import { describeValibot, type ValibotNode } from './valibot-internals';
 
 /** What a schema takes as input, as JSON Schema, as far as its library tells. */
 export function inputTypesOf(schema: StandardSchemaV1): unknown {
   const { vendor, jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
   if (vendor === 'valibot') return describeValibot(schema as unknown as ValibotNode);
-  if (vendor === 'zod' && ('_zod' in schema || '_def' in schema)) {
-    return describeZod(schema as ZodNode);
-  }
+  if (isZod(schema)) return describeZod(schema);
   try {
     return jsonSchema?.input({ target: 'draft-07' });
   } catch {

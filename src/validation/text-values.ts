@@ -1,5 +1,3 @@
-import type { Source } from './outcome';
-
 // Each reader gives back the text itself when it cannot read it, for validation to refuse.
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -14,11 +12,16 @@ export function readNumber(text: string): number | string {
   return isExact ? number : text;
 }
 
-export function readBoolean(text: string, source: Source): boolean | string {
+export function readBigInt(text: string): bigint | string {
+  // The time to read one grows faster than its length.
+  return text.length <= 1000 && INTEGER.test(text) ? BigInt(text) : text;
+}
+
+export function readBoolean(text: string): boolean | string {
   const word = text.toLowerCase();
-  // "on" is what a ticked checkbox posts.
-  if (word === 'true' || (word === 'on' && source === 'form')) return true;
-  return word === 'false' ? false : text;
+  // "on" is what a ticked checkbox sends.
+  if (word === 'true' || word === '1' || word === 'on') return true;
+  return word === 'false' || word === '0' || word === 'off' ? false : text;
 }
 
 /** Reads ISO 8601 only. A time with no zone is UTC, so the server's own zone never matters. */

@@ -75,7 +75,7 @@ function verdictOf(instance) {
 
 test.each(Object.entries(rules))(
   '@%s agrees with class-validator on any JSON value, and never gives a 500',
-  async (_name, decorate: PropertyDecorator) => {
+  async (name, decorate: PropertyDecorator) => {
     class Dto {}
     decorate(Dto.prototype, 'field');
     const app = await echoApp({ body: Dto });
@@ -83,7 +83,8 @@ test.each(Object.entries(rules))(
       fc.asyncProperty(fc.jsonValue({ maxDepth: 2 }), async (value) => {
         const text = JSON.stringify({ field: value });
         fc.pre(!text.includes('__proto__'));
-        const expected = verdictOf(Object.assign(new Dto(), JSON.parse(text)));
+        const isRounded = name === 'IsInt' && !Number.isSafeInteger(value);
+        const expected = isRounded ? 400 : verdictOf(Object.assign(new Dto(), JSON.parse(text)));
         expect((await app.post(text)).status).toBe(expected);
       }),
       { seed: 20260402, numRuns: 40, examples: samples.map((sample): [fc.JsonValue] => [sample]) },

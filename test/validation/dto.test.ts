@@ -1,6 +1,9 @@
 import 'reflect-metadata';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as is from 'class-validator';
+import { Post, Server } from 'tagliatelle';
+import { jsx } from 'tagliatelle/jsx-runtime';
+import { inspect } from '../../src/app/inspect';
 import { echoApp } from './echo-app';
 import { withoutMetadata } from './without-metadata';
 
@@ -268,4 +271,84 @@ it('gives a missing field one message, and a wrong one all of its own', async ()
     'tries must be an integer number',
   ]);
   expect((await app.json({ password: 'x', tries: 0 })).paths).toEqual(['tries', 'tries']);
+});
+
+test('a field that was not sent is no key, so a spread keeps what is stored', async () => {
+  class Patch {
+    // What a field without an initial value compiles to from ES2022 on.
+    @is.IsOptional() @is.IsString() name?: string = undefined;
+    @is.IsOptional() @is.IsString() bio?: string = undefined;
+    @is.IsOptional() @is.ValidateNested() @Type(() => Patch) inner?: object = undefined;
+    undeclared = undefined;
+  }
+  const app = await echoApp({ body: Patch });
+  const { body } = await app.json({ bio: null, inner: {} });
+  expect(Object.keys(body)).toEqual(['bio', 'inner']);
+  expect(Object.keys(body.inner)).toEqual([]);
+});
+
+test('a request cannot set a field that is exposed to a group', async () => {
+  class Account {
+    @Expose({ groups: ['admin'] }) @is.IsString() role: string = 'user';
+    @Expose({ groups: [] }) @is.IsString() name: string;
+  }
+  class Child extends Account {}
+  const app = await echoApp({ body: Child });
+  expect((await app.json({ role: 'admin', name: 'Ann' })).body).toEqual({
+    role: 'user',
+    name: 'Ann',
+  });
+});
+
+describe('a list of lists of DTOs', () => {
+  class Cell {
+    @is.IsInt() n: number;
+  }
+  class Board {
+    @is.ValidateNested({ each: true }) @Type(() => Cell) cells: Cell[][];
+  }
+
+  test('is built and checked cell by cell', async () => {
+    const app = await echoApp({ body: Board });
+    const { body } = await app.json({ cells: [[{ n: 1, extra: 1 }], []] });
+    expect(body).toEqual({ cells: [[{ n: 1 }], []] });
+    expect(body.cells[0][0]).toBeInstanceOf(Cell);
+    expect((await app.json({ cells: [[[{ n: 1 }]]] })).status).toBe(200);
+    expect((await app.json({ cells: [[{ n: 1 }, { n: 'x' }]] })).paths).toEqual(['cells.0.1.n']);
+    expect((await app.json({ cells: [{ n: 1 }, [{ n: 1 }]] })).paths).toEqual(['cells.1']);
+  });
+
+  test('is refused where each item must be an object', async () => {
+    class Row {
+      @is.IsObject({ each: true })
+      @is.ValidateNested({ each: true })
+      @Type(() => Cell)
+      cells: Cell[];
+    }
+    const app = await echoApp({ body: Row });
+    expect((await app.json({ cells: [[{ n: 1 }]] })).paths).toEqual(['cells.0']);
+  });
+});
+
+test('start-up warns once of the inherited rules that a subclass drops', async () => {
+  class User {
+    @is.IsEmail() @is.MaxLength(50) email: string;
+    @is.Min(0) age: number;
+    @is.IsString() name: string;
+  }
+  class Staff extends User {
+    @is.Contains('@corp') declare email: string;
+    @is.Min(18) declare age: number;
+    @is.IsOptional() declare name: string;
+  }
+  class Team {
+    @is.ValidateNested({ each: true }) @Type(() => Staff) members: Staff[];
+  }
+  const children = ['/a', '/b'].map((path) =>
+    jsx(Post, { path, schema: { body: Team }, handler: () => ({}) }),
+  );
+  const { warnings } = await inspect(jsx(Server, { children }));
+  expect(warnings).toEqual([
+    expect.stringMatching(/^Staff\.email .* from User: @IsEmail, @MaxLength\./),
+  ]);
 });

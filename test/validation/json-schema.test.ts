@@ -81,3 +81,82 @@ test('a schema for each media type refuses the other types', async () => {
   expect((await app.form('b=1')).status).toBe(415);
   expect((await app.send({})).status).toBe(400);
 });
+
+describe('coercion', () => {
+  const integer = { type: 'integer' };
+  const nothing = { type: 'null' };
+  // The sibling needs coercion, which must not spill over.
+  const read = async (field, value) => {
+    const app = await echoApp({ body: object({ field, sibling: integer }) });
+    const results = [
+      await app.json({ field: value }),
+      await app.json({ field: value, sibling: '1' }),
+    ];
+    const [alone, beside] = results.map(({ body, paths }) =>
+      paths ? `refused ${paths}` : body.field,
+    );
+    expect(beside).toEqual(alone);
+    return alone;
+  };
+
+  test.each([
+    [{ anyOf: [integer, nothing] }, null],
+    [{ oneOf: [integer, nothing] }, null],
+    [{ anyOf: [nothing, integer] }, 0],
+    [{ anyOf: [nothing, { type: 'string' }] }, ''],
+    [{ anyOf: [integer, { type: 'string' }] }, '007'],
+    [{ anyOf: [{ type: 'string' }, { type: 'boolean' }] }, false],
+    [{ anyOf: [integer, { type: 'array' }] }, [1]],
+    [{ type: 'array', items: { anyOf: [integer, nothing] } }, [1, null]],
+  ])('%j leaves %j as it is', async (field, value) => {
+    expect(await read(field, value)).toEqual(value);
+  });
+
+  test.each(['integer', 'number', 'boolean', 'string', 'array'])('null is no %s', async (type) => {
+    expect(await read({ type }, null)).toBe('refused field');
+  });
+
+  test.each([
+    [integer, ' '],
+    [integer, [null]],
+    [integer, '0x10'],
+    [{ type: ['integer', 'null'] }, ''],
+    [{ type: 'array' }, ''],
+  ])('%j refuses %j', async (field, value) => {
+    expect(await read(field, value)).toBe('refused field');
+  });
+
+  test.each([
+    [integer, '5', 5],
+    [{ anyOf: [nothing, integer] }, '5', 5],
+    [{ anyOf: [{ type: 'string', format: 'email' }, integer] }, '5', 5],
+    [{ type: 'string' }, 5, '5'],
+    [{ type: 'boolean' }, 1, true],
+    [{ type: 'array', items: integer }, '5', [5]],
+  ])('%j reads %j as %j', async (field, value, expected) => {
+    expect(await read(field, value)).toEqual(expected);
+  });
+
+  test('a branch that failed before coercion has removed nothing', async () => {
+    const closed = (properties) => object(properties, { additionalProperties: false });
+    const app = await echoApp({
+      body: {
+        anyOf: [object({ a: integer }, { required: ['a'] }), closed({ c: { type: 'object' } })],
+      },
+    });
+    expect((await app.json({ a: '1', c: 2 })).body).toEqual({ a: 1, c: 2 });
+  });
+});
+
+test('uniqueItems compares by value, whatever the order of keys', async () => {
+  const app = await echoApp({ body: { type: 'array', uniqueItems: true } });
+  expect(
+    (
+      await app.json([
+        { a: 1, b: [2] },
+        { b: [2], a: 1 },
+      ])
+    ).details[0].message,
+  ).toMatch(/0 and 1/);
+  expect((await app.json([1, '1', [1], { a: 1 }, { a: '1' }, null, 'null'])).status).toBe(200);
+});

@@ -8,9 +8,7 @@ function mockNoting(name) {
 jest.mock('@fastify/ajv-compiler', () => mockNoting('@fastify/ajv-compiler'));
 jest.mock('class-validator', () => mockNoting('class-validator'));
 jest.mock('class-transformer', () => mockNoting('class-transformer'));
-jest.mock('class-validator/cjs/metadata/MetadataStorage', () =>
-  mockNoting('class-validator/cjs/metadata/MetadataStorage'),
-);
+jest.mock('class-transformer/cjs/storage', () => mockNoting('class-transformer/cjs/storage'));
 jest.mock('jsonc-parser', () => mockNoting('jsonc-parser'));
 
 test('a validation library is loaded only by a schema that needs it', async () => {

@@ -153,10 +153,9 @@ describe.each([
   test('refuses text that is not a boolean or a number', async () => {
     const app = await echoApp({ querystring: filter });
     const unreadable = {
-      active: ['maybe', '', '2', 'on', 'true&active=false'],
+      active: ['maybe', '2', 'yes', 'true&active=false'],
       page: [
         'abc',
-        '',
         '%20',
         '1x',
         '0x10',
@@ -174,6 +173,42 @@ describe.each([
       }
     }
     expect((await app.query('ids=1&ids=x')).paths).toEqual(['ids.1']);
+  });
+
+  test.each([
+    ['ids[]=1&ids[]=2', { ids: [1, 2] }],
+    ['ids%5B%5D=1&tags%5B%5D=a', { ids: [1], tags: ['a'] }],
+    ['ids[10]=3&ids[0]=1&ids[2]=2', { ids: [1, 2, 3] }],
+    ['ids=1&ids[]=2', { ids: [1, 2] }],
+    ['page[]=1', { page: 1 }],
+    ['code=caf%C3%A9+100%', { code: 'café 100%' }],
+    ['code=%2B1%zz%25', { code: '+1%zz%' }],
+    ['page=&active&ids=&tags=&code=x', { code: 'x' }],
+    ['active=1', { active: true }],
+    ['active=0', { active: false }],
+    ['active=on', { active: true }],
+    ['active=off', { active: false }],
+  ])('reads %s alike in a query and a form', async (text, value) => {
+    const app = await echoApp({ querystring: filter, body: filter });
+    const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+    const { query, body } = await app.send({ url: `/?${text}`, payload: text, headers });
+    expect(Object.entries(query).sort()).toEqual(Object.entries(value).sort());
+    expect(Object.entries(body).sort()).toEqual(Object.entries(value).sort());
+  });
+
+  test.each([
+    ['page=5+', 'page', /space/],
+    ['page=1e+3', 'page', /%2B/],
+    ['active=+true', 'active', /space/],
+    ['ids[]=1&ids[]=+2', 'ids.1', /space/],
+    ['page=9007199254740993', 'page', /too long/],
+    ['ids[a]=1', 'ids', /brackets do not nest/],
+  ])('refuses %s with the cause, in a query and a form', async (text, path, cause) => {
+    const expected = [{ path, message: expect.stringMatching(cause) }];
+    const inQuery = await echoApp({ querystring: filter });
+    expect((await inQuery.query(text)).details).toMatchObject(expected);
+    const inForm = await echoApp({ body: filter });
+    expect((await inForm.form(text)).details).toMatchObject(expected);
   });
 
   test('converts path parameters', async () => {

@@ -27,6 +27,13 @@ describe.each([
     expect(await read(zod.coerce.number(), '')).toBe('refused');
   });
 
+  test('text is converted for a bigint, a mixed tuple, and a number that may be a word', async () => {
+    expect(await read(zod.bigint(), '9007199254740993')).toBe(9007199254740993n);
+    expect(await read(zod.tuple([zod.string(), zod.number()]), '1&field=2')).toEqual(['1', 2]);
+    const limit = zod.union([zod.literal('all'), zod.number()]);
+    expect([await read(limit, '5'), await read(limit, 'all')]).toEqual([5, 'all']);
+  });
+
   test('query text is converted through every wrapper', async () => {
     const number = zod.number();
     const fields = [

@@ -10,6 +10,7 @@ import { hostsPlugins } from '../plugins/position';
 import { renameParams } from '../request/entry';
 import { exchangeIn, type Exchange, type Site } from '../exchange';
 import { exchangeFor, openExchange } from '../request/open-exchange';
+import { refuseUnreadableQuery } from '../request/query';
 import type { Props } from '../../pipeline/props';
 import type { OwnRoutes } from './own-routes';
 import { invalidSchema } from './schemas';
@@ -100,6 +101,7 @@ export class RouteMounter {
 /** It makes no promise unless a plugin has wrapped it, and may be timing it. */
 function handlerOf(site: Site, isWatched: () => boolean): RouteOptions['handler'] {
   const handler = (request: FastifyRequest, reply: FastifyReply): Promise<void> | void => {
+    refuseUnreadableQuery(request.query);
     const current = exchangeIn(request);
     const exchange = !current
       ? openExchange(site, request, reply)

@@ -1,6 +1,7 @@
 import Fastify, { type FastifyInstance, type FastifyServerOptions } from 'fastify';
 import { DEFAULTS, type ServerOptions } from '../../plan/server-options';
 import { loggingOptions } from '../logs/fastify-options';
+import { parseQuery } from '../request/query';
 import { answerClientError } from './client-error';
 import { dropForwardedPorts, trustedProxies } from './proxies';
 
@@ -39,6 +40,7 @@ export function createFastify(
     routerOptions: {
       ignoreTrailingSlash: options.ignoreTrailingSlash ?? true,
       maxParamLength: options.maxParamLength ?? MAX_PARAM_LENGTH,
+      querystringParser: options.querystringParser ?? parseQuery,
       ...options.routerOptions,
     },
   });

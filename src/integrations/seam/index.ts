@@ -51,10 +51,11 @@ export type { TaskNode } from '../../plan/plan';
 export type { Worker, Workforce } from '../../tasks/workforce';
 
 // Reading schemas
-export { decorationsOf } from '../../validation/dto/decorator-storage';
+export { decorationsOf } from '../../validation/dto/class-validator-internals';
 export type { Decoration, DtoClass, DtoModel, Field, FieldType } from '../../validation/dto/model';
 export { createModelReader } from '../../validation/dto/read-model';
 export { isRecord } from '../../validation/outcome';
 export { isFluentSchema } from '../../validation/schema-mistakes';
 export { inputTypesOf } from '../../validation/standard-input-types';
 export { isStandardSchema } from '../../validation/standard-schema';
+export { isZod4, isZodDate } from '../../validation/zod-internals';

@@ -1,5 +1,5 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
-import { inputTypesOf, loadPeer, missingPeers } from '../seam';
+import { inputTypesOf, isZod4, isZodDate, loadPeer, missingPeers } from '../seam';
 import { mapSubschemas, type JsonSchema } from './json-schema';
 
 type Convert = (schema: unknown, options: object) => JsonSchema;
@@ -8,8 +8,8 @@ const DATE = { type: 'string', format: 'date-time' };
 
 const ZOD_OPTIONS = {
   unrepresentable: 'any',
-  override(context: { zodSchema: { _zod: { def: { type: string } } }; jsonSchema: object }): void {
-    if (context.zodSchema._zod.def.type === 'date') Object.assign(context.jsonSchema, DATE);
+  override(context: { zodSchema: object; jsonSchema: object }): void {
+    if (isZodDate(context.zodSchema)) Object.assign(context.jsonSchema, DATE);
   },
 };
 
@@ -30,7 +30,7 @@ export function describeStandard(schema: StandardSchemaV1): JsonSchema | undefin
       const convert = converterIn('@valibot/to-json-schema', 'toJsonSchema');
       return convert?.(schema, { ...libraryOptions, typeMode: 'input' });
     }
-    if (!('_zod' in schema)) return undefined;
+    if (!isZod4(schema)) return undefined;
     const convert = converterIn('zod/v4/core', 'toJSONSchema');
     return convert?.(schema, { ...libraryOptions, io: 'input', target: 'draft-07' });
   } catch {
@@ -55,6 +55,7 @@ export function outlineStandard(schema: StandardSchemaV1): JsonSchema {
 function outline(schema: JsonSchema, depth: number): JsonSchema {
   if (depth < 0) return {};
   if (schema.type === 'date') return DATE;
+  if (schema.type === 'bigint') return { type: 'integer' };
   if (Array.isArray(schema.anyOf)) {
     const members = (schema.anyOf as JsonSchema[]).filter(Boolean);
     const anyOf = members.map((member) => outline(member, members.length > 1 ? depth - 1 : depth));

@@ -1,10 +1,21 @@
 import { HttpError } from '../../errors/http-error';
 import { isRecord, type Source } from '../outcome';
 import { readBoolean, readDate, readNumber } from '../text-values';
+import { ValidationFailure } from '../validation-failure';
+import { itemTypeOf } from './grid';
 import { holdsDto, type DtoModel, type Field, type FieldTransform, type FieldType } from './model';
 
 /** Stands in for a value whose `@Transform` threw, until the check reports it. */
 export const UNREADABLE = Symbol('unreadable');
+
+// Three bytes of JSON make an instance, which may take hundreds.
+const MAX_EMPTY_OBJECTS = 50_000;
+
+/** The reading of one value. */
+export interface Reading {
+  source: Source;
+  emptyObjects: number;
+}
 
 /**
  * Copies the declared fields into a new instance, converting what can be converted. A value of
@@ -13,39 +24,48 @@ export const UNREADABLE = Symbol('unreadable');
 export function buildInstance(
   model: DtoModel,
   plain: Record<string, unknown>,
-  source: Source,
+  reading: Reading,
 ): Record<string, unknown> {
+  if (Object.keys(plain).length === 0 && ++reading.emptyObjects > MAX_EMPTY_OBJECTS) {
+    const message = `has too many empty objects: the limit is ${MAX_EMPTY_OBJECTS}`;
+    throw new ValidationFailure([{ in: 'body', path: '', message }]);
+  }
   const instance = new model.dto() as Record<string, unknown>;
   for (const field of model.fields) {
     if (!field.writable) continue;
     const raw = Object.hasOwn(plain, field.key) ? plain[field.key] : undefined;
     const value = readField(
       field,
-      isBlankInput(raw, field, source) ? undefined : raw,
+      isBlankInput(raw, field, reading) ? undefined : raw,
       plain,
-      source,
+      reading,
     );
     if (value !== undefined) {
       instance[field.property] = value;
     } else if (holdsDto(field.type) && instance[field.property] !== undefined) {
       // A default may be written as a plain object.
-      instance[field.property] = convert(instance[field.property], field.type, 'typed');
+      instance[field.property] = convert(instance[field.property], field.type, {
+        source: 'typed',
+        emptyObjects: 0,
+      });
     }
   }
+  // From ES2022 on, each field starts as an own `undefined`, which a spread would copy over data.
+  for (const key of Object.keys(instance)) if (instance[key] === undefined) delete instance[key];
   return instance;
 }
 
-/** A form posts "" for a number or a date that was left blank. */
-function isBlankInput(raw: unknown, { type }: Field, source: Source): boolean {
-  return raw === '' && source === 'form' && type.kind !== 'string' && type.kind !== 'any';
+/** A form or a query sends "" for a number or a date that was left blank. */
+function isBlankInput(raw: unknown, { type }: Field, reading: Reading): boolean {
+  return raw === '' && reading.source === 'form' && type.kind !== 'string' && type.kind !== 'any';
 }
 
-function readField(field: Field, raw: unknown, plain: object, source: Source): unknown {
+function readField(field: Field, raw: unknown, plain: object, reading: Reading): unknown {
   const { type, transform } = field;
   if (transform && (raw !== undefined || transform.whenMissing)) {
-    raw = runTransform(transform, type, raw, plain, source);
+    raw = runTransform(transform, type, raw, plain, reading);
   }
-  return convert(raw, type, source);
+  return convert(raw, type, reading);
 }
 
 function runTransform(
@@ -53,11 +73,11 @@ function runTransform(
   type: FieldType,
   raw: unknown,
   plain: object,
-  source: Source,
+  reading: Reading,
 ): unknown {
   // Text is not made a list yet, because the transform may be there to split it.
   const isWholeText = typeof raw === 'string' && 'item' in type;
-  const value = transform.afterType && !isWholeText ? convert(raw, type, source) : raw;
+  const value = transform.afterType && !isWholeText ? convert(raw, type, reading) : raw;
   try {
     return transform.apply(value, plain);
   } catch (error) {
@@ -67,13 +87,19 @@ function runTransform(
   }
 }
 
-function convert(value: unknown, type: FieldType, source: Source): unknown {
+const SCALARS = new Set(['string', 'number', 'boolean', 'date']);
+
+function convert(value: unknown, type: FieldType, reading: Reading): unknown {
+  const { source } = reading;
+  // `page[]=1` is a list of one.
+  if (source !== 'typed' && SCALARS.has(type.kind) && Array.isArray(value) && value.length === 1)
+    value = value[0];
   const isText = source !== 'typed' && typeof value === 'string';
   switch (type.kind) {
     case 'number':
-      return isText ? readNumber(value) : value;
+      return isText ? readNumber(value as string) : value;
     case 'boolean':
-      return isText ? readBoolean(value, source) : value;
+      return isText ? readBoolean(value as string) : value;
     case 'date':
       // JSON has no dates, so this one conversion applies to it too.
       return typeof value === 'string' ? readDate(value) : value;
@@ -81,17 +107,18 @@ function convert(value: unknown, type: FieldType, source: Source): unknown {
     case 'set': {
       const list: unknown = isText ? [value] : value;
       if (!Array.isArray(list)) return value;
-      const items = list.map((item) => convert(item, type.item, source));
+      const itemType = itemTypeOf(type, list);
+      const items = list.map((item) => convert(item, itemType, reading));
       return type.kind === 'set' ? new Set(items) : items;
     }
     case 'map':
       if (!isRecord(value) || value instanceof Map) return value;
-      return new Map(Object.entries(value).map(([k, v]) => [k, convert(v, type.item, source)]));
+      return new Map(Object.entries(value).map(([k, v]) => [k, convert(v, type.item, reading)]));
     case 'object':
       if (!isRecord(value) || value instanceof type.model.dto) return value;
-      return buildInstance(type.model, value, source);
+      return buildInstance(type.model, value, reading);
     case 'union':
-      return isRecord(value) ? buildVariant(value, type, source) : value;
+      return isRecord(value) ? buildVariant(value, type, reading) : value;
     default:
       return value;
   }
@@ -100,11 +127,11 @@ function convert(value: unknown, type: FieldType, source: Source): unknown {
 function buildVariant(
   plain: Record<string, unknown>,
   { models, property, keepProperty }: Extract<FieldType, { kind: 'union' }>,
-  source: Source,
+  reading: Reading,
 ): unknown {
   const model = models.get(plain[property]);
   if (!model || plain instanceof model.dto) return plain;
-  const instance = buildInstance(model, plain, source);
+  const instance = buildInstance(model, plain, reading);
   if (keepProperty) instance[property] ??= plain[property];
   return instance;
 }

@@ -1,6 +1,8 @@
 import { isDate } from 'node:util/types';
+import { INEXACT, isInexact } from '../inexact-integers';
 import { isPromiseLike, isRecord, joinPath, type Issue } from '../outcome';
 import { UNREADABLE } from './build-instance';
+import { itemTypeOf } from './grid';
 import { holdsDto, type DtoModel, type Field, type FieldType, type Rule } from './model';
 import { messageOf, passes } from './rule';
 
@@ -71,7 +73,10 @@ function checkField(
     // Only type rules are sure to cope with the wrong kind, and they may carry a custom message.
     if (isWrongKind && !TYPE_RULE.test(rule.decoration.name ?? '')) continue;
     const verdict = passes(rule, object, value);
-    if (verdict === true) continue;
+    if (verdict === true) {
+      if (rule.decoration.name === 'isInt') noteInexact(value, joinPath(parent, key), key, found);
+      continue;
+    }
     const issue = (): Issue => ({
       path: joinPath(parent, key),
       message: messageOf(rule, object, value, key),
@@ -82,6 +87,15 @@ function checkField(
   if (isWrongKind && found.issues.length === before) {
     found.issues.push(wrongKind(joinPath(parent, key), key, type));
   }
+}
+
+function noteInexact(value: unknown, path: string, name: string, found: Findings): void {
+  if (isInexact(value)) found.issues.push({ path, message: `${name} ${INEXACT}` });
+  if (!(Array.isArray(value) || value instanceof Set || value instanceof Map)) return;
+  const index = [...(value as unknown[]).values()].findIndex(isInexact);
+  if (index < 0) return;
+  const at = value instanceof Map ? path : joinPath(path, index);
+  found.issues.push({ path: at, message: `each value in ${name} ${INEXACT}` });
 }
 
 /** A missing field fails every rule, and one message that says so is enough. */
@@ -122,14 +136,15 @@ function checkContents(
   if (type.kind === 'union') return checkVariant(value as object, type, path, found);
   if (!('item' in type) || type.item.kind === 'any') return;
 
-  const hasContents = 'item' in type.item || holdsDto(type.item);
+  const itemType = itemTypeOf(type, value);
+  const hasContents = 'item' in itemType || holdsDto(itemType);
   const items = value instanceof Set ? [...(value as Set<unknown>)] : (value as unknown[]);
   for (const [index, item] of items.entries()) {
     if (found.issues.length >= found.maxIssues) return;
-    if (!isKind(item, type.item)) {
-      found.issues.push(wrongKind(joinPath(path, index), `each value in ${name}`, type.item));
+    if (!isKind(item, itemType)) {
+      found.issues.push(wrongKind(joinPath(path, index), `each value in ${name}`, itemType));
     } else if (hasContents) {
-      checkContents(item, type.item, joinPath(path, index), name, found);
+      checkContents(item, itemType, joinPath(path, index), name, found);
     }
   }
 }

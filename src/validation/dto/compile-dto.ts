@@ -1,6 +1,7 @@
 import { isRecord, type Issue, type Outcome, type PartValidator } from '../outcome';
 import { buildInstance } from './build-instance';
 import { checkInstance, type Findings } from './check-instance';
+import { droppedRuleWarnings } from './dropped-rules';
 import type { DtoClass } from './model';
 import { createModelReader } from './read-model';
 
@@ -12,11 +13,12 @@ export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartVal
     const model = readModel(dto);
     return {
       names: () => model.fields.map(({ key }) => key),
+      warnings: droppedRuleWarnings(model),
       validate(value, source) {
         if (!isRecord(value) || ArrayBuffer.isView(value)) {
           return { issues: [{ path: '', message: 'must be an object' }] };
         }
-        const instance = buildInstance(model, value, source);
+        const instance = buildInstance(model, value, { source, emptyObjects: 0 });
         const found: Findings = { issues: [], pending: [], maxIssues };
         try {
           checkInstance(model, instance, '', found);

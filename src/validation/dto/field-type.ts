@@ -1,7 +1,8 @@
 import 'reflect-metadata';
 import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
-import { decorationsOf, transformerStorage } from './decorator-storage';
-import type { Decoration, DtoClass, DtoModel, FieldType } from './model';
+import { transformerStorage } from './class-transformer-internals';
+import { decorationsOf, isValidateNested } from './class-validator-internals';
+import { holdsDto, type Decoration, type DtoClass, type DtoModel, type FieldType } from './model';
 import { kindOfClass, kindOfRules } from './scalar-kind';
 
 export type ModelReader = (dto: DtoClass) => DtoModel;
@@ -20,6 +21,7 @@ const COLLECTIONS = new Map<unknown, Collection>([
   ['Set', 'set'],
   ['Map', 'map'],
 ]);
+const OBJECT_RULE = /^is(?:Object|NotEmptyObject|Instance)$/;
 const LIST_RULE = /^(?:isArray$|array[A-Z])/;
 
 /**
@@ -35,7 +37,9 @@ export function readFieldType(site: FieldSite, read: ModelReader): FieldType {
   const itemRules = decorations.filter(({ each }) => each);
   const item = readItemType(site, itemRules, undefined, read);
   const isMatrix = itemRules.some(({ name = '' }) => LIST_RULE.test(name));
-  return { kind: collection, item: isMatrix ? { kind: 'list', item } : item };
+  const mayNest = holdsDto(item) && !itemRules.some(({ name = '' }) => OBJECT_RULE.test(name));
+  if (isMatrix) return { kind: collection, item: { kind: 'list', item, mayNest } };
+  return { kind: collection, item, mayNest: mayNest && collection === 'list' };
 }
 
 function collectionOf(decorations: Decoration[], emitted: unknown): Collection | undefined {
@@ -70,7 +74,7 @@ function readItemType(
   const target = named ?? emitted;
   if (isDto(target)) return { kind: 'object', model: read(target) };
 
-  const isNested = site.decorations.some((item) => item.type === 'nestedValidation');
+  const isNested = site.decorations.some(isValidateNested);
   const isClass = typeof target === 'function' && target.name !== 'Object' && !kindOfClass(target);
   // `read` explains that the class has no decorators.
   if (isClass && (isNested || (named && !site.transformed && !COLLECTIONS.has(target.name)))) {

@@ -41,7 +41,7 @@ export type ScalarKind = 'string' | 'number' | 'boolean' | 'date';
 
 export type FieldType =
   | { kind: 'any' | ScalarKind }
-  | { kind: 'list' | 'set' | 'map'; item: FieldType }
+  | { kind: 'list' | 'set' | 'map'; item: FieldType; mayNest?: boolean }
   | { kind: 'object'; model: DtoModel }
   | { kind: 'union'; property: string; keepProperty: boolean; models: Map<unknown, DtoModel> };
 

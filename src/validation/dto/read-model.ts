@@ -1,5 +1,6 @@
 import type { TransformationType } from 'class-transformer';
-import { decorationsOf, transformerStorage, validatorStorage } from './decorator-storage';
+import { transformerStorage } from './class-transformer-internals';
+import { constraintsOf, decorationsOf, isCondition } from './class-validator-internals';
 import { readFieldType, type ModelReader } from './field-type';
 import type { Decoration, DtoClass, DtoModel, Field, FieldTransform, Rule } from './model';
 
@@ -51,7 +52,7 @@ function readField(
     writable: !isExcluded(dto, property) && !isReadOnly(dto.prototype as object, property),
     transform,
     conditions: decorations
-      .filter(({ type }) => type === 'conditionalValidation')
+      .filter(isCondition)
       .map(({ constraints }) => constraints[0] as Field['conditions'][number]),
     rules: decorations.flatMap(readRules),
   };
@@ -59,7 +60,7 @@ function readField(
 
 function readRules(decoration: Decoration): Rule[] {
   if (!decoration.constraintCls) return [];
-  const constraints = validatorStorage().getTargetValidatorConstraints(decoration.constraintCls);
+  const constraints = constraintsOf(decoration);
   if (constraints.length === 0) {
     throw new Error(
       `${decoration.constraintCls.name}, on the field ${decoration.propertyName}, would never run. ` +
@@ -89,6 +90,8 @@ function readTransform(dto: DtoClass, key: string): FieldTransform | undefined {
 function isExcluded(dto: DtoClass, property: string): boolean {
   const storage = transformerStorage();
   if (storage.getExcludedProperties(dto, PLAIN_TO_CLASS).includes(property)) return true;
+  // A request belongs to no group.
+  if (storage.findExposeMetadata(dto, property)?.options.groups?.length) return true;
   return (
     storage.getStrategy(dto) === 'excludeAll' &&
     !storage.getExposedProperties(dto, PLAIN_TO_CLASS).includes(property)

@@ -1,39 +1,28 @@
 import { HttpError } from '../../../errors/http-error';
 import { decoderFor, decodeText, markedCharset, utf16Hint, type Decoder } from './charset';
+import { readPairs, type Fields } from './url-encoded';
 
-type FormFields = Record<string, string | string[]>;
-
-const NEEDS_DECODING = /[^ -$&-*,-~]/;
 const LOOKS_LIKE_JSON = /^\s*(?:\{\s*["}]|\[\s*(?:["{\d]|\]\s*$))/;
 
 /**
  * Reads an HTML form post; a repeated name gives a list. `URLSearchParams` will not do, because
  * it knows only UTF-8 and replaces the bytes that it cannot read.
  */
-export function parseForm(bytes: Buffer, charset: string): FormFields | undefined {
+export function parseForm(bytes: Buffer, charset: string): Fields | undefined {
   if (markedCharset(bytes) || charset.startsWith('utf-16')) {
     return parseFields(Buffer.from(decodeText(bytes, charset)), decoderFor('utf-8'));
   }
   return parseFields(bytes, decoderFor(charset));
 }
 
-function parseFields(bytes: Buffer, decode: Decoder): FormFields | undefined {
+function parseFields(bytes: Buffer, decode: Decoder): Fields | undefined {
   const source = withoutLineEnd(bytes.toString('latin1'));
   if (source === '') return undefined;
   refuseOtherFormats(source);
 
-  const fields = new Map<string, string | string[]>();
-  for (const pair of source.split('&')) {
-    if (pair === '') continue;
-    const equals = pair.indexOf('=');
-    const name = decodeField(equals < 0 ? pair : pair.slice(0, equals), decode);
-    const value = equals < 0 ? '' : decodeField(pair.slice(equals + 1), decode);
-    const earlier = fields.get(name);
-    if (Array.isArray(earlier)) earlier.push(value);
-    else fields.set(name, earlier === undefined ? value : [earlier, value]);
-  }
-  if (fields.has('__proto__')) throw new HttpError(400, 'A form field may not be named __proto__.');
-  return Object.fromEntries(fields);
+  const fields = readPairs(source, decode, Object.create(null) as Fields);
+  if ('__proto__' in fields) throw new HttpError(400, 'A form field may not be named __proto__.');
+  return Object.setPrototypeOf(fields, Object.prototype) as Fields;
 }
 
 /** A form escapes its line breaks, so a blank end with a bare one came from a file or a shell. */
@@ -53,13 +42,4 @@ function refuseOtherFormats(source: string): void {
   }
   const hint = utf16Hint(source);
   if (hint) throw new HttpError(400, `Malformed form.${hint}`);
-}
-
-/** `escaped` holds one byte in each character. */
-function decodeField(escaped: string, decode: Decoder): string {
-  if (!NEEDS_DECODING.test(escaped)) return escaped;
-  const binary = escaped
-    .replaceAll('+', ' ')
-    .replace(/%[\da-f]{2}/gi, (escape) => String.fromCharCode(parseInt(escape.slice(1), 16)));
-  return decode(Buffer.from(binary, 'latin1'));
 }

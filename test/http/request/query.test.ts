@@ -1,0 +1,36 @@
+import { echoApp } from '../../validation/echo-app';
+
+test('a query with no schema is decoded as a form is, and keeps its names', async () => {
+  const app = await echoApp();
+  const text = 'q=caf%C3%A9+100%&caf%C3%A9%=1&ids[]=1&ids[]=2&flag&a=b=c&toString=x';
+  const expected = {
+    q: 'café 100%',
+    'café%': '1',
+    'ids[]': ['1', '2'],
+    flag: '',
+    a: 'b=c',
+    toString: 'x',
+  };
+  expect({ ...(await app.query(text)).query }).toEqual(expected);
+  expect({ ...(await app.form(text)).body }).toEqual(expected);
+});
+
+test('bytes that are not UTF-8 are refused, and the handler does not run', async () => {
+  const app = await echoApp();
+  const result = await app.query('q=caf%E9');
+  expect(result).toMatchObject({ status: 400, error: expect.stringContaining('UTF-8') });
+  expect(result).not.toHaveProperty('query');
+});
+
+test("the user's own parser is kept", async () => {
+  const routerOptions = { querystringParser: (text) => ({ text }) };
+  const app = await echoApp(undefined, { options: { routerOptions } });
+  expect((await app.query('q=%E9')).query).toEqual({ text: 'q=%E9' });
+});
+
+test('a schema may declare a name with its brackets', async () => {
+  const app = await echoApp({
+    querystring: { type: 'object', properties: { 'ids[]': { type: 'array' } } },
+  });
+  expect((await app.query('ids[]=a')).query).toEqual({ 'ids[]': ['a'] });
+});
