@@ -12,6 +12,8 @@ export { Fragment, type TagliatelleElement, type TagliatelleNode } from './jsx/e
 export { h, h as createElement } from './jsx/h';
 
 export { Cors } from './components/cors';
+export { Events } from './components/events';
+export { Health } from './components/health';
 export { Interceptor, Middleware } from './components/layers';
 export { Logger } from './components/logger';
 export { createPlugin, type PluginHandler } from './components/plugin';
@@ -39,6 +41,7 @@ export { createToken, type Provided, type Token } from './container/token';
 export { HttpError, type InterceptedResponse } from './errors/http-error';
 export { TagliatelleError } from './errors/tagliatelle-error';
 
+export type { ServerEvent } from './http/events/frame';
 export type {
   ExactPropsOf,
   Handler,

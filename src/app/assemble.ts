@@ -5,6 +5,7 @@ import { SingletonHooks } from '../container/singleton-hooks';
 import type { Fault } from '../errors/fault';
 import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
 import { Activity } from '../pipeline/activity';
+import { Closing } from '../pipeline/closing';
 import { createFastify } from '../http/server/create-fastify';
 import { sendError } from '../http/failure/send-error';
 import { Exchange, type Site } from '../http/exchange';
@@ -47,7 +48,7 @@ export function assemble(inspection: Inspection, purpose: Purpose): AssembledApp
     loggerAt: (scope) => loggers.at(scope.place),
     handle: () => workforce,
   });
-  const runtime = { plan, container, loggers, activity: new Activity() };
+  const runtime = { plan, container, loggers, activity: new Activity(), closing: new Closing() };
   const workforce: Workforce = new Workforce(
     runtime,
     new Tasks(runtime, inputs),

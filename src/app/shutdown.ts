@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
 import type { SingletonHooks } from '../container/singleton-hooks';
@@ -77,7 +78,12 @@ export class Shutdown {
   }
 
   private async closeInTime(): Promise<Outcome> {
-    const timeout = this.runtime.plan.server.shutdownTimeout ?? DEFAULTS.shutdownTimeout;
+    const { plan, closing } = this.runtime;
+    const { drainDelay = 0, shutdownTimeout: timeout = DEFAULTS.shutdownTimeout } = plan.server;
+    closing.hasBegun = true;
+    void this.workforce.stop();
+    if (drainDelay > 0 && this.hasTraffic) await this.keepServing(drainDelay);
+    closing.drain();
     const isInTime = await finishesWithin(timeout, this.closeInOrder());
     if (!isInTime) await this.cutWhatIsLeft(timeout);
     const isFlushed = await finishesWithin(FLUSH_TIMEOUT, this.runtime.loggers.close());
@@ -85,9 +91,19 @@ export class Shutdown {
     return { isClean: isInTime && isFlushed && !this.error, error: this.error };
   }
 
+  private get hasTraffic(): boolean {
+    return this.fastify.server.listening && !this.workforce.isTest;
+  }
+
+  /** Gives a load balancer the time to notice that the app is no longer ready. */
+  private async keepServing(delay: number): Promise<void> {
+    this.log.info(`Serving for the drainDelay of ${delay} ms before closing`);
+    this.connections.stopKeepingAlive();
+    await sleep(delay);
+  }
+
   private async closeInOrder(): Promise<void> {
     const { container } = this.runtime;
-    void this.workforce.stop();
     await this.starting;
     await container.settled();
     this.stage = 'onStop';

@@ -7,12 +7,6 @@ export function isPort(value: unknown): boolean {
   return isNumeric && /^\d{1,5}$/.test(String(value)) && Number(value) <= 65_535;
 }
 
-// A timer fires at once when it is set for longer than this.
-const milliseconds = is.rule(
-  'a number of milliseconds, from 0 to 2147483647',
-  (value) => Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 31,
-);
-
 const RULES = {
   port: is.rule('a port from 0 to 65535', isPort),
   host: is.aName,
@@ -24,8 +18,9 @@ const RULES = {
   bodyLimit: is.wholeNumber(1),
   maxJsonDepth: is.wholeNumber(1),
   maxValidationDetails: is.wholeNumber(0),
-  requestTimeout: milliseconds,
-  shutdownTimeout: milliseconds,
+  requestTimeout: is.milliseconds(0),
+  shutdownTimeout: is.milliseconds(0),
+  drainDelay: is.milliseconds(0),
   onError: is.aFunction,
   options: is.anObject,
 };

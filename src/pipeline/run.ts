@@ -7,6 +7,7 @@ import type { Place } from '../errors/place';
 import type { Loggers } from '../logging/loggers';
 import type { Plan, PlanNode } from '../plan/plan';
 import type { Activity } from './activity';
+import type { Closing } from './closing';
 import type { Draft } from './outcome/draft';
 import type { Outlet } from './outcome/outlet';
 
@@ -16,6 +17,7 @@ export interface Runtime {
   container: AppContainer;
   loggers: Loggers;
   activity: Activity;
+  closing: Closing;
 }
 
 /** One layer, or a handler. */

@@ -184,7 +184,10 @@ export class TreeExpansion implements Expansion {
       declaration.kind === 'server'
         ? this.addServer(declaration.options, origin, parent)
         : this.add(declaration, label, origin, parent);
-    const inside = await this.expand(children, node);
+    const contents = seen === 'failed' ? undefined : tag.contents?.(props);
+    for (const content of contents ?? []) this.add(...content, origin, node);
+    const inside =
+      contents && children === undefined ? 'switched-off' : await this.expand(children, node);
     node.selfClosing = inside === 'nothing';
     if (tag.isLeaf && inside === 'content') this.report(faults.childrenOfLeaf(tag.name, node));
     if (declaration.kind === 'routes') await mountFolder(node, declaration.dir, this);

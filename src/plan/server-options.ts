@@ -20,6 +20,8 @@ export interface ServerOptions {
   requestTimeout?: number;
   /** Milliseconds that closing waits for requests in flight. 10,000 by default. */
   shutdownTimeout?: number;
+  /** Milliseconds to go on serving once shutdown has begun, while `Health` says not ready. 0 by default. */
+  drainDelay?: number;
   /** Sees every error before it is sent. Return another response, or nothing for the usual one. */
   onError?: (error: Error, request: FastifyRequest, usual: PublicError) => unknown;
   /** Passed to Fastify. */

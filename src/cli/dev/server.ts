@@ -13,7 +13,7 @@ import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
 async function start(file: string, address: Address): Promise<FastifyInstance> {
   const fastify = await serve(await loadApp(file), {
     entryFile: file,
-    server: address,
+    server: { ...address, drainDelay: 0 },
     onPlan: ({ nodes }) => report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) }),
   });
   const { port } = fastify.server.address() as AddressInfo;

@@ -28,6 +28,15 @@ export class Connections {
     });
   }
 
+  /** Goes on serving, but has each client connect afresh, so that it is sent to another process. */
+  stopKeepingAlive(): void {
+    for (const server of this.servers) {
+      server.prependListener('request', (request, response) => {
+        if (request.httpVersionMajor === 1) response.setHeader('connection', 'close');
+      });
+    }
+  }
+
   /** Stops accepting, and resolves when every connection has finished its request and closed. */
   async drain(): Promise<void> {
     const listening = this.servers.filter((server) => server.listening);

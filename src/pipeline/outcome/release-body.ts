@@ -2,6 +2,7 @@ import { Stream } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import { types } from 'node:util';
 import { isElement, type TagliatelleElement } from '../../jsx/element';
+import { DISCARD, type DiscardTag } from './response-tag';
 import { isWebResponse } from './web-response';
 import type { Outlet } from './outlet';
 
@@ -26,8 +27,13 @@ export function releaseBodies(result: unknown, outlet: Outlet): void {
       outlet.whenEnded(() => void value.cancel().catch(ignore));
     else if (types.isPromise(value)) value.catch(ignore);
     else if (isWebResponse(value)) values.add(value.body);
-    else if (isElement(value)) addProps(value.props, values);
-    else if (Array.isArray(value)) value.forEach((item) => values.add(item));
+    else if (isElement(value)) {
+      (value.type as { [DISCARD]?: DiscardTag<unknown> } | undefined)?.[DISCARD]?.(
+        value.props,
+        outlet,
+      );
+      addProps(value.props, values);
+    } else if (Array.isArray(value)) value.forEach((item) => values.add(item));
   }
 }
 

@@ -26,6 +26,13 @@ export const wholeNumber = (least: number): Rule =>
     (value) => Number.isSafeInteger(value) && (value as number) >= least,
   );
 
+// A timer fires at once when it is set for longer than this.
+export const milliseconds = (least: number): Rule =>
+  rule(
+    `a number of milliseconds, from ${least} to 2147483647`,
+    (value) => Number.isInteger(value) && (value as number) >= least && (value as number) < 2 ** 31,
+  );
+
 export const anything = rule('anything', () => true);
 export const aBoolean = rule('true or false', (value) => typeof value === 'boolean');
 export const aString = rule('a string', (value) => typeof value === 'string');

@@ -13,12 +13,17 @@ export type RawProps = Readonly<Record<string, unknown>>;
 /** What a tag declares, and the detail that its label shows in brackets. */
 export type Declared = [declaration: Declaration, detail?: string];
 
+/** A node that a tag puts beneath itself. */
+export type Content = [declaration: Declaration, label: string];
+
 export interface TagDefinition {
   name: string;
   /** A leaf covers nothing, so children are a mistake. */
   isLeaf?: boolean;
   /** Gets the props without `children`. Throws a `TagliatelleError` for a bad one. */
   declare(props: RawProps): Declared;
+  /** What a leaf stands for, such as its routes. It gets props that `declare` has accepted. */
+  contents?(props: RawProps): Content[];
 }
 
 export interface WithChildren {
