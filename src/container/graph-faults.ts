@@ -120,6 +120,8 @@ function howToAdd(token: Token): string {
   }
   if (typeof token === 'symbol') return 'Add a <Provider token={…}> for it above.';
   if (token === 'db' || token === 'dbs') return 'Add <DB provider={…}> above it.';
+  if (token === 'redis') return 'Put <Redis>, from tagliatelle/redis, above it.';
+  if (token === 'queue') return 'Put <Queue>, from tagliatelle/queue, above it.';
   if (token.startsWith('dbs.')) return `Add <DB name="${token.slice(4)}" provider={…}> above it.`;
   if (REQUEST_PROPS.includes(token)) {
     return `"${token}" is a prop, not a token. Inject "request" in request scope, and read it there.`;

@@ -2,12 +2,12 @@ import { faultsOf } from '../errors/tagliatelle-error';
 import { arrange } from './arrange';
 import { TreeExpansion, type PlanOptions } from './expand';
 import { withoutRestatedRoutes } from './folders/well-known';
-import { descend, isKind } from './nodes';
+import { descend, isKind, isQueue } from './nodes';
 import type { Plan, PlanNode } from './plan';
 import { routeFaults } from './route-checks';
 import { applySchemaDefaults } from './schema-defaults';
 import { assignScopes } from './scopes';
-import { duplicateTasks } from './task-checks';
+import { duplicateQueues, duplicateTasks } from './task-checks';
 import { componentFailed } from './tree-faults';
 import { joinUrl } from './url';
 
@@ -29,12 +29,13 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
     nodes,
     routes: nodes.filter((node) => isKind(node, 'route')),
     tasks: nodes.filter((node) => isKind(node, 'task')),
+    queues: nodes.filter(isQueue),
     scopes: assignScopes(nodes),
     roots: expansion.roots(),
     faults,
     warnings,
   };
-  faults.push(...routeFaults(plan), ...duplicateTasks(plan.tasks));
+  faults.push(...routeFaults(plan), ...duplicateTasks(plan.tasks), ...duplicateQueues(plan.queues));
   checkPlugins(plan);
   return plan;
 }

@@ -1,6 +1,6 @@
 import type { ProviderScope } from '../container/provider-spec';
 import type { Origin } from '../jsx/origin';
-import type { Declaration, PlanNode, PluginNode } from './plan';
+import type { Declaration, PlanNode, PluginNode, QueueNode } from './plan';
 
 type OfKind<Kind> = Declaration & { kind: Kind };
 
@@ -47,6 +47,15 @@ export function isWithin(node: PlanNode, ancestor: PlanNode): boolean {
   let at: PlanNode | undefined = node;
   while (at && at.depth > ancestor.depth) at = at.parent;
   return at === ancestor;
+}
+
+export function isQueue(node: PlanNode): node is QueueNode {
+  return isKind(node, 'providers') && node.declaration.queue !== undefined;
+}
+
+/** The nearest queue above a task, which is the one that holds its jobs. */
+export function queueOf(task: PlanNode): QueueNode | undefined {
+  return ancestorsOf(task).findLast(isQueue);
 }
 
 /** `root` and its descendants in source order. It needs no stack, so depth is no limit. */

@@ -50,6 +50,20 @@ export interface ProvidersDeclaration {
   /** If given, the other providers are private. */
   exports?: readonly Token[];
   isDatabase?: boolean;
+  /** Set for a `Queue`, whose one provider is `queue`. */
+  queue?: QueueSettings;
+}
+
+export interface QueueSettings {
+  name: string;
+  store: Token | undefined;
+  /** Where nothing provides the store, the jobs are kept in memory. */
+  isStoreOptional: boolean;
+  concurrency: number;
+  attempts: number;
+  /** In milliseconds. */
+  backoff: number;
+  work: boolean;
 }
 
 export interface LimiterDeclaration {
@@ -117,6 +131,7 @@ export interface PlanNode<Kind extends Declaration = Declaration> extends Place 
 
 export type RouteNode = PlanNode<RouteDeclaration>;
 export type TaskNode = PlanNode<TaskDeclaration>;
+export type QueueNode = PlanNode<ProvidersDeclaration & { queue: QueueSettings }>;
 export type PluginNode = PlanNode<PluginDeclaration>;
 
 /** The whole app as plain data. Making it calls no provider and no plugin. */
@@ -129,6 +144,7 @@ export interface Plan {
   nodes: PlanNode[];
   routes: RouteNode[];
   tasks: TaskNode[];
+  queues: QueueNode[];
   /** Each after its parent. */
   scopes: ProviderScope[];
   /** Where a relative folder may be, the first choice first. */

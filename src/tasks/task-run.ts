@@ -11,6 +11,9 @@ import type { TaskInfo } from '../pipeline/task-info';
 import { walk } from '../pipeline/walk';
 import { responseOf, TaskOutlet } from './task-outlet';
 
+/** The fields, such as `traceparent`, that carry a trace from one process to another. */
+export type Trace = Record<string, string>;
+
 /** What the lines that are logged about a task carry. */
 export function logFieldsOf({ name, id }: TaskInfo): object {
   return { task: name, taskId: id };
@@ -31,6 +34,7 @@ export class TaskRun extends Run implements Sink {
     track: Track,
     readonly task: TaskInfo,
     private readonly given: unknown,
+    readonly trace: Trace | undefined,
   ) {
     super(track);
   }

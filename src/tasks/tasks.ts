@@ -11,13 +11,15 @@ import { trackTo } from '../pipeline/tracks';
 import { ancestorsOf } from '../plan/nodes';
 import type { PlanNode, TaskNode } from '../plan/plan';
 import type { InputCheck } from './input';
-import { logFieldsOf, TaskRun } from './task-run';
+import { logFieldsOf, TaskRun, type Trace } from './task-run';
 
 /** What a schedule or a queue knows of the run that it asks for. */
 export interface Occasion {
   id?: string;
   attempt?: number;
   signal?: AbortSignal;
+  /** What `Workforce.currentTrace` gave when the job was added. */
+  trace?: Trace;
 }
 
 /** Hears of each run once it is over. */
@@ -29,6 +31,9 @@ export type TaskObserver = (
 
 /** An app's tasks, by name. Every way to run one ends in `perform`. */
 export class Tasks {
+  /** Whether shutdown has run out of time, and has aborted the runs. */
+  isTimeUp = false;
+
   private readonly byName: Map<string, TaskNode>;
   private readonly tracks = new Map<PlanNode | undefined, Track>();
   private readonly running = new Set<TaskRun>();
@@ -53,9 +58,13 @@ export class Tasks {
     }
   }
 
+  find(name: string): TaskNode | undefined {
+    return this.byName.get(name);
+  }
+
   /** The task called `name`. Otherwise it throws, with the names that come near. */
   named(name: string): TaskNode {
-    const task = this.byName.get(name);
+    const task = this.find(name);
     if (task) return task;
     throw unknownTask(name, [...this.byName.keys()]);
   }
@@ -67,10 +76,10 @@ export class Tasks {
 
   /** Runs a task through the layers above it. It settles once the run's scope is disposed. */
   async perform(task: TaskNode, input: unknown, occasion: Occasion = {}): Promise<unknown> {
-    const { id = randomUUID(), attempt = 1, signal } = occasion;
+    const { id = randomUUID(), attempt = 1, signal, trace } = occasion;
     signal?.throwIfAborted();
     const info = Object.freeze({ name: task.declaration.name, id, attempt });
-    const run = new TaskRun(this.tracks.get(task) as Track, info, input);
+    const run = new TaskRun(this.tracks.get(task) as Track, info, input, trace);
     const abort = (): void => run.abort(signal?.reason);
     const begun = performance.now();
     let outcome: 'completed' | 'failed' = 'failed';
@@ -101,6 +110,7 @@ export class Tasks {
 
   /** Tells the runs that are still at work that their time is up. Gives their names. */
   abortAll(reason: Error): string[] {
+    this.isTimeUp = true;
     for (const run of this.running) run.abort(reason);
     return [...this.running].map(({ task }) => task.name);
   }

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { Runtime } from '../pipeline/run';
-import { ancestorsOf } from '../plan/nodes';
+import { queueOf } from '../plan/nodes';
 import type { PlanNode, TaskNode } from '../plan/plan';
 import { Schedule } from './schedule';
+import type { Trace } from './task-run';
 import type { Tasks } from './tasks';
 
 /** Something that runs tasks of its own accord, as a queue does. */
@@ -13,12 +14,15 @@ export interface Worker {
   tick?(task: TaskNode, due: Date): Promise<void>;
   /** Shutdown has begun: takes no more jobs, and resolves when those it had taken are over. */
   stop(): Promise<void>;
-  /** No request is left to add a job, and the providers are still open. */
-  finish(): Promise<void>;
+  /** No request is left to add a job, and the providers are still open. True if it ran any. */
+  finish(): Promise<boolean>;
 }
 
 /** What runs an app's tasks without being asked: its schedules, and its queues' workers. */
 export class Workforce {
+  /** Asked as a job is added. What it gives is stored, and is the `trace` of the job's runs. */
+  currentTrace: (() => Trace | undefined) | undefined = undefined;
+
   private readonly workers = new Map<PlanNode, Worker>();
   private readonly unfollow: (() => void)[] = [];
   /** For each schedule, the tick that is still at work. */
@@ -51,7 +55,8 @@ export class Workforce {
 
   async finish(): Promise<void> {
     await this.stop();
-    await this.eachWorker('finish');
+    // One queue's last jobs may add to another that has already finished.
+    while ((await this.eachWorker('finish')).includes(true));
   }
 
   private async startAll(): Promise<void> {
@@ -69,9 +74,8 @@ export class Workforce {
     if (this.ticking.has(task)) {
       return log.warn('A scheduled run was left out, because the one before it is still at work');
     }
-    const worker = ancestorsOf(task)
-      .map((node) => this.workers.get(node))
-      .findLast(Boolean);
+    const queue = queueOf(task);
+    const worker = queue && this.workers.get(queue);
     const work = worker?.tick?.(task, due) ?? this.tasks.perform(task, undefined, occasion);
     const over = work
       .catch((err: unknown) => log.error({ err }, 'A scheduled task failed'))
@@ -79,7 +83,7 @@ export class Workforce {
     this.ticking.set(task, over);
   }
 
-  private eachWorker(method: 'stop' | 'finish'): Promise<unknown> {
+  private eachWorker(method: 'stop' | 'finish'): Promise<unknown[]> {
     return Promise.all(
       [...this.workers].map(([node, worker]) =>
         worker[method]().catch((err: unknown) =>

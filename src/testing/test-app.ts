@@ -2,6 +2,7 @@ import type { FastifyInstance, InjectOptions, LightMyRequestResponse } from 'fas
 import type { AssembledApp } from '../app/assemble';
 import { toRunningApp, type RunningApp } from '../app/start';
 import type { Resolve } from '../container/token';
+import { heldJobsOf } from '../integrations/queue/held-jobs';
 
 /** An app that was started for a test. */
 export interface TestApp {
@@ -10,6 +11,10 @@ export interface TestApp {
   inject(request: InjectOptions | string): Promise<LightMyRequestResponse>;
   /** Runs a task through the layers above it, and gives its result. */
   run: RunningApp['run'];
+  /** The jobs that wait in the app's queues, in the order in which they would run. */
+  readonly jobs: { name: string; input: unknown }[];
+  /** Runs the jobs and those that they add, with no delay or pause. Rejects if one fails for good. */
+  drain(): Promise<void>;
   /** Gives a singleton. Where several match, `at` names a route or a task that sees the one you mean. */
   get: Resolve<[options?: { at?: string }]>;
   /** Listens on a free port on loopback, and gives the URL. */
@@ -19,10 +24,15 @@ export interface TestApp {
 
 export function toTestApp(app: AssembledApp): TestApp {
   const { fastify } = app;
+  const held = heldJobsOf(app.workforce);
   let url: Promise<string> | undefined;
   return {
     ...toRunningApp(app),
     fastify,
+    get jobs() {
+      return held.list();
+    },
+    drain: () => held.drain(),
     inject: async (request) => fastify.inject(request),
     listen: () => (url ??= fastify.listen({ host: '127.0.0.1', port: 0 })),
   };

@@ -47,7 +47,8 @@ export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accep
 
 // Running tasks. A provider that injects WORKFORCE gets the app's `Workforce`.
 export { HOST as WORKFORCE } from '../../container/provider-spec';
-export type { TaskNode } from '../../plan/plan';
+export { queueOf } from '../../plan/nodes';
+export type { QueueNode, QueueSettings, TaskNode } from '../../plan/plan';
 export type { Worker, Workforce } from '../../tasks/workforce';
 
 // Reading schemas

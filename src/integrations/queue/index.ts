@@ -1,0 +1,2 @@
+export type { JobQueue } from './job-queue';
+export { Queue } from './queue';
