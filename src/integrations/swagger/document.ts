@@ -5,6 +5,7 @@ import { isWithin, loadPeer, siteIn, type PlanNode, type PluginNode } from '../s
 import { Components } from './components';
 import { RouteDescriber, type Operation } from './describe-route';
 import { BODY_IS_OPTIONAL, conformDocument } from './dialects/conform-document';
+import { sharedForPlugin } from './dialects/for-plugin';
 import type { JsonSchema } from './json-schema';
 import { dialectOf, documentOptions, namedSchemas, type SwaggerProps } from './options';
 
@@ -57,7 +58,9 @@ export async function startDocument(
     for (const context of new Set([...seen.map(({ context }) => context), root])) {
       Object.assign(shared, context.getSchemas());
     }
-    for (const schema of Object.values(shared)) standIn.addSchema(schema);
+    for (const schema of Object.values(shared)) {
+      standIn.addSchema(sharedForPlugin(schema, dialectOf(props)));
+    }
 
     const describer = new RouteDescriber(components, shared, props, root.log);
     for (const { route, url, node } of seen) {

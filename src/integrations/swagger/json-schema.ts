@@ -3,7 +3,7 @@ import { isRecord } from '../seam';
 export type JsonSchema = Record<string, unknown>;
 
 const SCHEMA_MAPS = ['properties', 'patternProperties', 'dependentSchemas', 'dependencies'];
-const DEFINITIONS = ['$defs', 'definitions'];
+export const DEFINITIONS = ['$defs', 'definitions'];
 const SCHEMAS = [
   ...['items', 'prefixItems', 'additionalItems', 'unevaluatedItems', 'contains'],
   ...['additionalProperties', 'unevaluatedProperties', 'propertyNames'],

@@ -144,6 +144,26 @@ test("both plugins' options pass through", async () => {
   );
 });
 
+test("a route's own transform applies, and brings no route into another tag's document", async () => {
+  const swaggerTransform = ({ schema, url }) => ({ schema, url: `${url}-renamed` });
+  const Own = createPlugin('Own', (fastify) => {
+    fastify.get('/own', { config: { swaggerTransform }, schema: { operationId: 'own' } }, ok);
+  });
+  const app = await startApp([
+    <Own />,
+    <Swagger
+      exposeHeadRoutes
+      transformObject={(given) => ({ ...given.openapiObject, 'x-a': 1 })}
+    />,
+    <Swagger path="/none">{false}</Swagger>,
+  ]);
+  expect(await validDocument(app)).toMatchObject({
+    'x-a': 1,
+    paths: { '/own-renamed': { get: { operationId: 'own' }, head: { operationId: 'own-head' } } },
+  });
+  expect(await pathsAt(app, '/none/json')).toEqual([]);
+});
+
 test('static mode serves the given document', async () => {
   const document = { openapi: '3.0.3', info: { title: 'Given', version: '1' }, paths: {} };
   const app = await startApp([

@@ -14,6 +14,7 @@ const VERSIONS = ['2.0', '3.0.3', '3.1.0'];
 const FORM = 'application/x-www-form-urlencoded';
 
 const SHARED = [
+  { $id: 'map', type: 'object', additionalProperties: { type: ['string', 'null'], default: null } },
   {
     $id: 'maybe',
     type: ['object', 'null'],
@@ -227,6 +228,22 @@ describe.each(VERSIONS)('a document of version %s', (version) => {
       j: { enum: ['b'] },
       k: { pattern: 'a', allOf: [{ pattern: 'b' }] },
     });
+  });
+
+  test('keeps a field that is named like a keyword', async () => {
+    const names = ['$ref', '$id', 'const', 'enum', 'patternProperties', 'type', 'required'];
+    const schema = z.object(Object.fromEntries(names.map((name) => [name, z.string()])));
+    const { bodies, operations } = await describeAll(version, [
+      { body: schema },
+      { querystring: schema },
+    ]);
+
+    expect(bodies[0].schema).toEqual({
+      type: 'object',
+      properties: Object.fromEntries(names.map((name) => [name, { type: 'string' }])),
+      required: names,
+    });
+    expect(operations[1].parameters).toMatchObject(names.map((name) => ({ name, required: true })));
   });
 
   test("requires a union's parameter only if every member does", async () => {

@@ -1,6 +1,7 @@
 import { isRecord } from '../../seam';
 import { localTarget, mapValues, only, type JsonSchema } from '../json-schema';
 import { conformSchema, VALUE_KEYWORDS } from './conform-schema';
+import { realName } from './for-plugin';
 
 /** Goes through @fastify/swagger with each route's operation, as the plugin calls every body required. */
 export const BODY_IS_OPTIONAL = 'x-tagliatelle-optional-body';
@@ -39,6 +40,7 @@ function inOpenApi3(given: JsonSchema, conform: (schema: unknown) => unknown): J
   const visit = (part: unknown): unknown => {
     if (!isRecord(part)) return part;
     const copy = { ...part };
+    if (typeof part.name === 'string') copy.name = realName(part.name);
     if (part.schema !== undefined) copy.schema = conform(part.schema);
     for (const key of ['content', 'headers', 'responses']) {
       if (isRecord(part[key])) copy[key] = mapValues(part[key], visit);
@@ -67,7 +69,7 @@ function inSwagger2(given: JsonSchema, document: JsonSchema): JsonSchema {
     if (parameter.in === 'formData' && parameter.type === 'file') value.type = 'file';
     const own = only(['name', 'in', 'required', 'allowEmptyValue', 'collectionFormat'], parameter);
     if (isOptional && parameter.in === 'formData') own.required = false;
-    return { ...value, ...own };
+    return { ...value, ...own, name: realName(own.name as string) };
   };
   const conformResponse = (response: JsonSchema): JsonSchema => {
     const copy = { ...response };

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../../seam';
 import { mapSubschemas, mapValues, only, type JsonSchema } from '../json-schema';
+import { realName, renameFields } from './for-plugin';
 
 /** The keywords that a schema, a parameter and a header share in 2.0. */
 export const VALUE_KEYWORDS = [
@@ -44,7 +45,7 @@ const BOUNDS = [
 export function conformSchema(given: unknown, dialect: string): unknown {
   const isOld = /^(?:2|3\.0)/.test(dialect);
   if (!isRecord(given)) return isOld ? (given === false ? nothing(dialect) : {}) : given;
-  const schema = tidy(given);
+  const schema = tidy(renameFields(given, realName));
   const conform = (subschema: unknown): JsonSchema =>
     conformSchema(subschema, dialect) as JsonSchema;
   if (!isOld) return mapSubschemas(schema, conform);
@@ -155,11 +156,6 @@ function inSwagger2(given: JsonSchema): JsonSchema {
     if (types.length === 0) schema.enum = [null];
     if (types.length > 1) schema['x-anyOf'] = types.map((type) => conformSchema({ type }, '2.0'));
     schema.type = types.length === 1 ? types[0] : undefined;
-  }
-  // The plugin has taken a field named "const" for the keyword.
-  if (isRecord(schema.properties) && Array.isArray(schema.properties.enum)) {
-    const { enum: field, ...others } = schema.properties;
-    schema.properties = { ...others, const: (field as unknown[])[0] };
   }
   if (typeof schema.discriminator !== 'string') delete schema.discriminator;
   if (schema.contentEncoding === 'base64') schema.format = 'byte';

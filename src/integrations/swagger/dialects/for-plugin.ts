@@ -1,9 +1,43 @@
 import { isRecord } from '../../seam';
-import type { JsonSchema } from '../json-schema';
+import { DEFINITIONS, mapSubschemas, mapValues, type JsonSchema } from '../json-schema';
+
+// The plugin takes a field with one of these names for the keyword, so it is shown another name.
+const KEYWORD_NAMES = ['$ref', '$id'];
+const KEYWORD_NAMES_IN_2_0 = [...KEYWORD_NAMES, 'const', 'patternProperties'];
+const DISGUISE = 'tagliatelle-field:';
+
+/** The real name of a field that has been through the plugin. */
+export function realName(name: string): string {
+  return name.startsWith(DISGUISE) ? name.slice(DISGUISE.length) : name;
+}
+
+/** A copy with its fields' names changed. */
+export function renameFields(schema: JsonSchema, rename: (name: string) => string): JsonSchema {
+  const copy = { ...schema };
+  if (isRecord(schema.properties)) {
+    const fields = Object.entries(schema.properties).map(([name, field]) => [rename(name), field]);
+    copy.properties = Object.fromEntries(fields);
+  }
+  if (Array.isArray(schema.required)) copy.required = (schema.required as string[]).map(rename);
+  return copy;
+}
+
+/** `forPlugin` at every depth of a shared schema, whose definitions stay where they are. */
+export function sharedForPlugin(schema: JsonSchema, dialect: string): JsonSchema {
+  const each = (subschema: JsonSchema): JsonSchema =>
+    isRecord(subschema) ? sharedForPlugin(subschema, dialect) : subschema;
+  const copy = forPlugin(mapSubschemas(schema, each), dialect);
+  for (const key of DEFINITIONS.filter((name) => schema[name])) {
+    copy[key] = mapValues(schema[key] as Record<string, JsonSchema>, each);
+  }
+  return copy;
+}
 
 /** Respells what @fastify/swagger would get wrong in one schema, whose subschemas are done. */
 export function forPlugin(given: JsonSchema, dialect: string): JsonSchema {
-  const { patternProperties, ...schema } = given;
+  const misread = dialect === '2.0' ? KEYWORD_NAMES_IN_2_0 : KEYWORD_NAMES;
+  const disguise = (name: string): string => (misread.includes(name) ? DISGUISE + name : name);
+  const { patternProperties, ...schema } = renameFields(given, disguise);
   // It keeps the first pattern's schema only, and in 2.0 calls that a string.
   if (isRecord(patternProperties)) {
     const anyOf = [...Object.values(patternProperties), schema.additionalProperties].filter(
