@@ -11,12 +11,15 @@ import {
 import type { Components } from './components';
 import { describeDto } from './describe-dto';
 import { describeStandard, outlineStandard } from './describe-standard';
+import { parametersForPlugin } from './dialects/for-plugin';
 import { mapValues, type JsonSchema } from './json-schema';
 import { contentOf, mainMediaType, takesOnlyForms, withOneMediaType } from './media-types';
 import { allowsNoBody } from './optional-body';
 import { dialectOf, type SwaggerProps } from './options';
 import { asParameters, paramsFor } from './parameters';
 import { documentPaths } from './paths';
+
+const PARAMETERS = ['params', 'querystring', 'headers'] as const;
 
 export interface Operation {
   route: RouteOptions;
@@ -48,6 +51,7 @@ export class RouteDescriber {
     return documentPaths(route.url, node.url).map(({ path, names }) => {
       const params = paramsFor(names, schema.params as JsonSchema | undefined);
       const whole = { ...schema, params, operationId: this.unique(id) };
+      for (const part of PARAMETERS) whole[part] &&= parametersForPlugin(whole[part] as JsonSchema);
       return { route: { ...route, url: path, schema: whole }, hasOptionalBody };
     });
   }
@@ -70,7 +74,7 @@ export class RouteDescriber {
       return { ...(part as object), content: mapValues(content, convert) };
     };
     const schema = { ...given };
-    for (const part of ['params', 'querystring', 'headers'] as const) {
+    for (const part of PARAMETERS) {
       if (given[part] !== undefined) schema[part] = this.parameters(given[part], label);
     }
     if (given.body !== undefined) schema.body = payload(given.body);

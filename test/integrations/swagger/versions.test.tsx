@@ -232,6 +232,7 @@ describe.each(VERSIONS)('a document of version %s', (version) => {
 
   test('keeps a field that is named like a keyword', async () => {
     const names = ['$ref', '$id', 'const', 'enum', 'patternProperties', 'type', 'required'];
+    names.push('$schema', 'definitions', 'contentEncoding', 'properties', 'nullable', 'anyOf');
     const schema = z.object(Object.fromEntries(names.map((name) => [name, z.string()])));
     const { bodies, operations } = await describeAll(version, [
       { body: schema },

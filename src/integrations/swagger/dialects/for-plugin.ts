@@ -4,11 +4,25 @@ import { DEFINITIONS, mapSubschemas, mapValues, type JsonSchema } from '../json-
 // The plugin takes a field with one of these names for the keyword, so it is shown another name.
 const KEYWORD_NAMES = ['$ref', '$id'];
 const KEYWORD_NAMES_IN_2_0 = [...KEYWORD_NAMES, 'const', 'patternProperties'];
+// It reads the fields that become parameters as if they were the keywords of one schema.
+const KEYWORD_NAMES_OF_PARAMETERS = [
+  ...KEYWORD_NAMES_IN_2_0,
+  ...['$schema', 'definitions', 'contentEncoding', 'properties', 'nullable'],
+];
 const DISGUISE = 'tagliatelle-field:';
 
 /** The real name of a field that has been through the plugin. */
 export function realName(name: string): string {
   return name.startsWith(DISGUISE) ? name.slice(DISGUISE.length) : name;
+}
+
+/** A flat schema of parameters, with names that the plugin will leave alone. */
+export function parametersForPlugin(schema: JsonSchema): JsonSchema {
+  return renameFields(schema, disguising(KEYWORD_NAMES_OF_PARAMETERS));
+}
+
+function disguising(misread: string[]): (name: string) => string {
+  return (name) => (misread.includes(name) ? DISGUISE + name : name);
 }
 
 /** A copy with its fields' names changed. */
@@ -36,8 +50,7 @@ export function sharedForPlugin(schema: JsonSchema, dialect: string): JsonSchema
 /** Respells what @fastify/swagger would get wrong in one schema, whose subschemas are done. */
 export function forPlugin(given: JsonSchema, dialect: string): JsonSchema {
   const misread = dialect === '2.0' ? KEYWORD_NAMES_IN_2_0 : KEYWORD_NAMES;
-  const disguise = (name: string): string => (misread.includes(name) ? DISGUISE + name : name);
-  const { patternProperties, ...schema } = renameFields(given, disguise);
+  const { patternProperties, ...schema } = renameFields(given, disguising(misread));
   // It keeps the first pattern's schema only, and in 2.0 calls that a string.
   if (isRecord(patternProperties)) {
     const anyOf = [...Object.values(patternProperties), schema.additionalProperties].filter(
