@@ -13,6 +13,7 @@ import type { Plan, PlanNode, RouteNode, TaskNode } from '../plan/plan';
 import { secondCopyWarnings } from '../plan/tags/second-copy';
 import { compileInputs, hiddenPropWarnings, type InputCheck } from '../tasks/input';
 import type { CompiledSchema } from '../validation/compile';
+import { schemaWarnings } from './schema-warnings';
 
 /** Everything that can be known of an app without calling a provider or a plugin. */
 export interface Inspection {
@@ -47,7 +48,7 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...plan.warnings,
     ...graph.warnings,
     ...plan.tasks.flatMap((task) => hiddenPropWarnings(task, graph)),
-    ...new Set([...schemas.values()].flatMap((schema) => schema.warnings)),
+    ...schemaWarnings([...schemas, ...inputs], graph, faults),
     ...plan.nodes.flatMap(corsWarnings),
     ...loggingWarnings(plan),
   ];

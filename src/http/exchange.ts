@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import { Run, type RequestPart, type Sink, type Track } from '../pipeline/run';
 import type { RequestInput } from '../validation/compile';
+import { readableQuery } from './request/query';
 import type { CorsPolicy } from './cors/policy';
 import { ClientGone } from './failure/thrown';
 import { Passage } from './plugins/passage';
@@ -54,7 +55,7 @@ export class Exchange extends Run {
       case 'params':
         return input.params;
       case 'query':
-        return input.query;
+        return readableQuery(input.query);
       case 'body':
         return input.body;
       case 'headers':

@@ -7,10 +7,14 @@ import { isPlainObject } from '../pipeline/props';
 import type { Plan, TaskNode } from '../plan/plan';
 import { compilerFor } from '../plan/schema-compiler';
 import type { CompiledSchema } from '../validation/compile';
+import type { ProvidedConstraints } from '../validation/constraints';
 import { ValidationFailure } from '../validation/validation-failure';
 
-/** Gives a task's input as its schema makes it. Rejects with a 400 `HttpError`. */
-export type InputCheck = (input: unknown) => Promise<unknown>;
+/** A task's schema, compiled. */
+export interface InputCheck extends Pick<CompiledSchema, 'warnings' | 'constraints'> {
+  /** Gives the input as the schema makes it. Rejects with a 400 `HttpError`. */
+  validate(input: unknown, provided: ProvidedConstraints | undefined): Promise<unknown>;
+}
 
 /** Compiles the schema of each task that has one. A task's input is checked as a JSON body is. */
 export function compileInputs(plan: Plan, faults: Fault[]): Map<TaskNode, InputCheck> {
@@ -45,17 +49,21 @@ export function hiddenPropWarnings(task: TaskNode, graph: Graph): string[] {
   });
 }
 
-function inputCheck(name: string, { validate, forFastify }: CompiledSchema): InputCheck {
+function inputCheck(
+  name: string,
+  { validate, forFastify, warnings, constraints }: CompiledSchema,
+): InputCheck {
   const isJsonSchema = forFastify.body !== undefined;
-  return async (input) => {
+  const check: InputCheck['validate'] = async (input, provided) => {
     const body = isJsonSchema ? copyOf(input) : input;
     try {
       const parts = { body, params: undefined, query: undefined, headers: undefined };
-      return (await validate?.(parts))?.body;
+      return (await validate?.(parts, provided))?.body;
     } catch (error) {
       throw error instanceof ValidationFailure ? invalidInput(name, error) : error;
     }
   };
+  return { validate: check, warnings, constraints };
 }
 
 /** Ajv fills in defaults and drops fields in place, and the input is still its caller's. */

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { Vantage } from '../container/vantage';
 import { nearMiss } from '../errors/near-miss';
 import { TagliatelleError } from '../errors/tagliatelle-error';
+import { TreeConstraints } from '../pipeline/constraints';
 import type { Props } from '../pipeline/props';
 import type { Runtime, Track } from '../pipeline/run';
 import { HandlerStep, type Validate } from '../pipeline/steps/handler';
@@ -36,6 +37,7 @@ export class Tasks {
 
   private readonly byName: Map<string, TaskNode>;
   private readonly tracks = new Map<PlanNode | undefined, Track>();
+  private readonly vantages = new Map<TaskNode, Vantage>();
   private readonly running = new Set<TaskRun>();
   private readonly observers: TaskObserver[] = [];
 
@@ -69,9 +71,12 @@ export class Tasks {
     throw unknownTask(name, [...this.byName.keys()]);
   }
 
-  /** Rejects unless `input` fits the task's schema. */
+  /** Rejects unless `input` fits the task's schema, as far as that can be told outside a run. */
   async check(task: TaskNode, input: unknown): Promise<void> {
-    await this.checks.get(task)?.(input);
+    const check = this.checks.get(task);
+    if (!check) return;
+    const constraints = TreeConstraints.at(this.vantageOf(task), check.constraints);
+    await check.validate(input, constraints?.withoutRun());
   }
 
   /** Runs a task through the layers above it. It settles once the run's scope is disposed. */
@@ -115,11 +120,21 @@ export class Tasks {
     return [...this.running].map(({ task }) => task.name);
   }
 
+  private vantageOf(task: TaskNode): Vantage {
+    const vantage =
+      this.vantages.get(task) ?? new Vantage(this.runtime.container, task.scope, task.depth + 1);
+    this.vantages.set(task, vantage);
+    return vantage;
+  }
+
   private handlerStep(task: TaskNode, { steps }: Track): HandlerStep {
-    const vantage = new Vantage(this.runtime.container, task.scope, task.depth + 1);
+    const vantage = this.vantageOf(task);
     const check = this.checks.get(task);
+    const constraints = check && TreeConstraints.at(vantage, check.constraints);
     const validate: Validate | undefined =
-      check && (async (run, { input }) => run.add('input', await check(input), task.depth));
+      check &&
+      (async (run, { input }) =>
+        run.add('input', await check.validate(input, constraints?.of(run)), task.depth));
     const handler = task.declaration.handler as (props: Props) => unknown;
     return new HandlerStep(steps.length, handler, validate, vantage);
   }

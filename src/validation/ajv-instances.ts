@@ -16,11 +16,12 @@ interface Keywords {
   addKeyword(definition: object): unknown;
 }
 
-/** An Ajv with Fastify's settings, the user's, and then `overrides`. It is made on first use. */
+/** An Ajv with Fastify's settings, the user's, and then `overrides` and `lastPlugin`. It is made on first use. */
 export function lazyAjv(
   ajv: FastifyServerOptions['ajv'],
   shared: Record<string, unknown>,
   overrides: object,
+  lastPlugin?: typeof stopAtFirstFault,
 ): AjvCompile {
   let compile: ((route: { schema: unknown }) => AjvValidator) | undefined;
   return (schema) => {
@@ -31,12 +32,21 @@ export function lazyAjv(
       const isJtd = (ajv as { mode?: string } | undefined)?.mode === 'JTD';
       compile = build(shared, {
         ...ajv,
-        plugins: [...(isJtd ? [] : [linearUniqueItems]), ...(ajv?.plugins ?? [])],
+        plugins: [
+          ...(isJtd ? [] : [linearUniqueItems]),
+          ...(ajv?.plugins ?? []),
+          ...(lastPlugin ? [lastPlugin] : []),
+        ],
         customOptions: { ...ajv?.customOptions, ...overrides },
       });
     }
     return (compile as NonNullable<typeof compile>)({ schema });
   };
+}
+
+/** A plugin and not an option, because ajv-errors refuses to be added without `allErrors`. */
+export function stopAtFirstFault(ajv: { opts: { allErrors?: boolean } }): void {
+  ajv.opts.allErrors = false;
 }
 
 /** Ajv's own keyword compares every pair of objects, which takes minutes on a long list. */

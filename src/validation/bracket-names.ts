@@ -10,9 +10,9 @@ const LIST_SUFFIX = /^\[(\d*)\]$/;
 export function withBracketNames(inner: PartValidator): PartValidator['validate'] {
   let declared: Set<string> | undefined;
 
-  return (fields, source) => {
+  return (fields, source, provided) => {
     if (source !== 'form' || !isRecord(fields) || !hasBrackets(fields)) {
-      return inner.validate(fields, source);
+      return inner.validate(fields, source, provided);
     }
     declared ??= new Set(inner.names());
     const gathered = { ...fields };
@@ -35,7 +35,7 @@ export function withBracketNames(inner: PartValidator): PartValidator['validate'
       const values = items.sort((a, b) => a.index - b.index).map(({ value }) => value);
       gathered[name] = (Object.hasOwn(fields, name) ? [fields[name], ...values] : values).flat();
     }
-    return inner.validate(gathered, source);
+    return inner.validate(gathered, source, provided);
   };
 }
 

@@ -1,5 +1,12 @@
 import type { FastifySchema, FastifyServerOptions } from 'fastify';
-import { isPromiseLike, toDetail, type Outcome, type ValidationDetail } from './outcome';
+import type { ConstraintClass, ProvidedConstraints } from './constraints';
+import {
+  isPromiseLike,
+  toDetail,
+  type Outcome,
+  type PartValidator,
+  type ValidationDetail,
+} from './outcome';
 import { createPartCompiler, type PartCheck } from './part-compiler';
 import type { InputPart, RouteSchema } from './route-schema';
 import { rejectMistakes } from './schema-mistakes';
@@ -15,6 +22,7 @@ export interface RequestInput {
 /** Gives the validated parts only. Throws or rejects with the 400 `HttpError`. */
 export type InputValidator = (
   input: RequestInput,
+  provided?: ProvidedConstraints,
 ) => Partial<RequestInput> | Promise<Partial<RequestInput>>;
 
 export interface CompiledSchema {
@@ -23,6 +31,8 @@ export interface CompiledSchema {
   forFastify: FastifySchema;
   /** For start-up to show. Schemas that share a class repeat them. */
   warnings: string[];
+  /** Its class-validator constraints, which `validate` may be given instances of. */
+  constraints: ConstraintClass[];
 }
 
 export interface CompilerOptions {
@@ -57,17 +67,19 @@ export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
     rejectMistakes(schema);
     const forFastify: Record<string, unknown> = { ...schema };
     const steps: Step[] = [];
-    const warnings: string[] = [];
+    const all: PartValidator[] = [];
     for (const [part, prop] of PARTS) {
       delete forFastify[part];
       if (schema[part] === undefined) continue;
-      const { check, jsonSchema, warnings: found } = compilePart(part, schema[part]);
-      warnings.push(...found);
+      const { check, jsonSchema, validators } = compilePart(part, schema[part]);
+      all.push(...validators);
       steps.push({ part, prop, check });
       if (jsonSchema !== undefined) forFastify[part] = jsonSchema;
     }
     const validate = steps.length > 0 ? combine(steps, options.maxDetails) : undefined;
-    return { validate, forFastify, warnings };
+    const warnings = all.flatMap((one) => one.warnings ?? []);
+    const constraints = [...new Set(all.flatMap((one) => one.constraints ?? []))];
+    return { validate, forFastify, warnings, constraints };
   };
 }
 
@@ -75,18 +87,19 @@ export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
 function combine(steps: Step[], maxDetails: number): InputValidator {
   const proceed = (
     input: RequestInput,
+    provided: ProvidedConstraints | undefined,
     outcomes: Outcome[],
   ): Partial<RequestInput> | Promise<Partial<RequestInput>> => {
     while (outcomes.length < steps.length) {
       const { prop, check } = steps[outcomes.length] as Step;
-      const outcome = check(input[prop], input.headers);
+      const outcome = check(input[prop], input.headers, provided);
       if (isPromiseLike(outcome))
-        return outcome.then((late) => proceed(input, [...outcomes, late]));
+        return outcome.then((late) => proceed(input, provided, [...outcomes, late]));
       outcomes.push(outcome);
     }
     return conclude(steps, outcomes, maxDetails);
   };
-  return (input) => proceed(input, []);
+  return (input, provided) => proceed(input, provided, []);
 }
 
 function conclude(steps: Step[], outcomes: Outcome[], maxDetails: number): Partial<RequestInput> {

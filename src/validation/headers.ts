@@ -7,14 +7,14 @@ import { andThen, isRecord, type Outcome, type PartValidator } from './outcome';
 export function forHeaders(inner: PartValidator): PartValidator['validate'] {
   const spellings = inner.names().filter((name) => name !== name.toLowerCase());
 
-  return (value, source) => {
+  return (value, source, provided) => {
     const headers = value as Record<string, unknown>;
     const input = { ...headers };
     for (const name of spellings) {
       if (Object.hasOwn(headers, name.toLowerCase())) input[name] = headers[name.toLowerCase()];
     }
 
-    return andThen(inner.validate(input, source), (outcome): Outcome => {
+    return andThen(inner.validate(input, source, provided), (outcome): Outcome => {
       if (outcome.issues) {
         return { issues: outcome.issues.map((i) => ({ ...i, path: i.path.toLowerCase() })) };
       }

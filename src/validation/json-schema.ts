@@ -1,6 +1,6 @@
 import type { FastifyServerOptions } from 'fastify';
 import { issuesFromAjv, type AjvError } from './ajv-details';
-import { lazyAjv, type AjvValidator } from './ajv-instances';
+import { lazyAjv, stopAtFirstFault, type AjvValidator } from './ajv-instances';
 import { coerceMisfits, copyData, undoGuesses } from './coercion';
 import { DeclaredTypes } from './declared-types';
 import { findInexactInteger } from './inexact-integers';
@@ -24,8 +24,8 @@ export function createJsonSchemaCompiler(
 ): (schema: unknown) => PartValidator {
   const { coerceTypes = true, allErrors } = (ajv?.customOptions ?? {}) as Record<string, unknown>;
   const exactAjv = lazyAjv(ajv, shared, { coerceTypes: false });
-  const briefAjv = lazyAjv(ajv, shared, { coerceTypes: false, allErrors: false });
-  const coercingAjv = lazyAjv(ajv, shared, { allErrors: false });
+  const briefAjv = lazyAjv(ajv, shared, { coerceTypes: false, logger: false }, stopAtFirstFault);
+  const coercingAjv = lazyAjv(ajv, shared, { logger: false }, stopAtFirstFault);
 
   return (schema) => {
     const usual = exactAjv(schema);

@@ -1,3 +1,4 @@
+import type { ConstraintClass, ProvidedConstraints } from './constraints';
 import type { InputPart } from './route-schema';
 
 /** One fault in one part of a request. `path` is dotted, and empty for the part as a whole. */
@@ -18,11 +19,17 @@ export type Source = 'typed' | 'text' | 'form';
 
 /** What each kind of schema compiles to. */
 export interface PartValidator {
-  validate(value: unknown, source: Source): Outcome | Promise<Outcome>;
+  validate(
+    value: unknown,
+    source: Source,
+    provided?: ProvidedConstraints,
+  ): Outcome | Promise<Outcome>;
   /** The top-level names that the schema mentions. */
   names(): string[];
   /** What the schema does that its author may not expect. */
   warnings?: string[];
+  /** The classes that `provided` may be asked for. */
+  constraints?: ConstraintClass[];
 }
 
 const MAX_TEXT_LENGTH = 500;

@@ -1,6 +1,7 @@
 import type { FastifyServerOptions } from 'fastify';
 import { HttpError } from '../errors/http-error';
 import { withBracketNames } from './bracket-names';
+import type { ProvidedConstraints } from './constraints';
 import { createDtoCompiler } from './dto/compile-dto';
 import type { DtoClass } from './dto/model';
 import { forHeaders } from './headers';
@@ -11,13 +12,18 @@ import { holdsCodeSchema, isCodeSchema, isFluentSchema } from './schema-mistakes
 import { compileStandardSchema, isStandardSchema } from './standard-schema';
 import { withTextHints } from './text-hints';
 
-export type PartCheck = (value: unknown, headers: unknown) => Outcome | Promise<Outcome>;
+export type PartCheck = (
+  value: unknown,
+  headers: unknown,
+  provided: ProvidedConstraints | undefined,
+) => Outcome | Promise<Outcome>;
 
 export interface CompiledPart {
   check: PartCheck;
   /** Set when the schema is JSON Schema, which Fastify's plugins can read. */
   jsonSchema: unknown;
-  warnings: string[];
+  /** One for each schema: a body may have one for each media type. */
+  validators: PartValidator[];
 }
 
 type Compile = (schema: unknown) => PartValidator;
@@ -50,7 +56,7 @@ export function createPartCompiler(
       }
       const jsonSchema = isCodeSchema(schema) ? undefined : unwrap(schema);
       const validator = compile(schema);
-      return { check: checkFor(part, validator), jsonSchema, warnings: validator.warnings ?? [] };
+      return { check: checkFor(part, validator), jsonSchema, validators: [validator] };
     } catch (cause) {
       const reason = (cause as Error).message;
       throw new Error(`The "${part}" schema cannot be used: ${reason}`, { cause });
@@ -78,15 +84,18 @@ function unwrap(schema: unknown): unknown {
 function checkFor(part: InputPart, validator: PartValidator): PartCheck {
   const hinted: PartValidator = {
     ...validator,
-    validate: (value, source) =>
+    validate: (value, source, provided) =>
       source === 'typed'
-        ? validator.validate(value, source)
-        : andThen(validator.validate(value, source), (outcome) => withTextHints(outcome, value)),
+        ? validator.validate(value, source, provided)
+        : andThen(validator.validate(value, source, provided), (outcome) =>
+            withTextHints(outcome, value),
+          ),
   };
   const validate = part === 'headers' ? forHeaders(hinted) : withBracketNames(hinted);
-  if (part === 'body') return (body, headers) => validate(body, bodySource(headers));
+  if (part === 'body')
+    return (body, headers, provided) => validate(body, bodySource(headers), provided);
   const source = part === 'querystring' ? 'form' : 'text';
-  return (value) => validate(value, source);
+  return (value, _headers, provided) => validate(value, source, provided);
 }
 
 function contentType(headers: unknown): string {
@@ -104,11 +113,11 @@ function compileByMediaType(body: Record<string, unknown>, compile: Compile): Co
   const validators = entries.map(([type, { schema }]) => [type, compile(schema)] as const);
   const checks = new Map(validators.map(([type, one]) => [essence(type), checkFor('body', one)]));
   return {
-    warnings: validators.flatMap(([, { warnings = [] }]) => warnings),
+    validators: validators.map(([, one]) => one),
     jsonSchema: entries.some(([, { schema }]) => isCodeSchema(schema)) ? undefined : body,
-    check(value, headers) {
+    check(value, headers, provided) {
       const check = checks.get(essence(contentType(headers)));
-      if (check) return check(value, headers);
+      if (check) return check(value, headers, provided);
       if (value === undefined) return { issues: [{ path: '', message: 'a body is required' }] };
       throw new HttpError(415, `Unsupported media type. Send ${[...checks.keys()].join(' or ')}.`);
     },

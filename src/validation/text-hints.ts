@@ -1,6 +1,9 @@
 import { isRecord, type Issue, type Outcome } from './outcome';
 import { readBoolean, readDate, readNumber } from './text-values';
 
+// `ann+news@example.com`, sent unescaped.
+const SPLIT_ADDRESS = /^[^\s@]+ [^\s@]+@\S+$/;
+
 /** Adds the cause to each fault whose text looks right to the person who sent it. */
 export function withTextHints(outcome: Outcome, fields: unknown): Outcome {
   if (!outcome.issues || !isRecord(fields)) return outcome;
@@ -25,7 +28,7 @@ function hintFor(text: string): string | undefined {
   const trimmed = text.trim();
   const last = text.lastIndexOf(' ');
   const withPlus = `${text.slice(0, last)}+${text.slice(last + 1)}`;
-  return trimmed === '' || isReadable(trimmed) || isReadable(withPlus)
+  return trimmed === '' || isReadable(trimmed) || isReadable(withPlus) || SPLIT_ADDRESS.test(text)
     ? 'it has a space in it; in a query or a form, "+" means a space and "%2B" a plus sign'
     : undefined;
 }

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as is from 'class-validator';
-import { Post, Server } from 'tagliatelle';
+import { Post, Server, Task } from 'tagliatelle';
 import { jsx } from 'tagliatelle/jsx-runtime';
 import { inspect } from '../../src/app/inspect';
 import { echoApp } from './echo-app';
@@ -328,6 +328,35 @@ describe('a list of lists of DTOs', () => {
     const app = await echoApp({ body: Row });
     expect((await app.json({ cells: [[{ n: 1 }]] })).paths).toEqual(['cells.0']);
   });
+});
+
+test('a body may hold 50,000 objects that lack a field, and more if it is long enough', async () => {
+  class Item {
+    @is.Allow() id?: number = undefined;
+  }
+  class List {
+    @is.ValidateNested({ each: true }) @Type(() => Item) items: Item[];
+  }
+  const app = await echoApp({ body: List }, { bodyLimit: 2 ** 21 });
+  const send = (count, item) => app.json({ items: Array(count).fill(item) });
+  expect((await send(50_000, {})).status).toBe(200);
+  expect((await send(50_001, {})).details[0].message).toMatch(/nearly empty objects.*50000/);
+  expect((await send(50_001, { id: 1 })).status).toBe(200);
+  expect((await send(50_001, { other: 'long enough' })).status).toBe(200);
+}, 60_000);
+
+test("start-up warns of a grandparent's rule and a second pattern, in a task too", async () => {
+  class First {
+    @is.IsString() code: string;
+  }
+  class Second extends First {
+    @is.Matches(/a/) declare code: string;
+  }
+  class Third extends Second {
+    @is.Matches(/b/) declare code: string;
+  }
+  const { warnings } = await inspect(jsx(Task, { name: 't', schema: Third, handler: () => 1 }));
+  expect(warnings).toEqual([expect.stringMatching(/^Third\.code .*: @IsString, @Matches\./)]);
 });
 
 test('start-up warns once of the inherited rules that a subclass drops', async () => {

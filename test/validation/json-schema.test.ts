@@ -160,3 +160,16 @@ test('uniqueItems compares by value, whatever the order of keys', async () => {
   ).toMatch(/0 and 1/);
   expect((await app.json([1, '1', [1], { a: 1 }, { a: '1' }, null, 'null'])).status).toBe(200);
 });
+
+test('a plugin that insists on allErrors, as ajv-errors does, lets coercion work', async () => {
+  const insist = (ajv) => {
+    if (!ajv.opts.allErrors) throw new Error('allErrors must be true');
+    return ajv;
+  };
+  const options = { ajv: { customOptions: { allErrors: true }, plugins: [insist] } };
+  const body = { type: 'array', items: { type: 'boolean' } };
+  const app = await echoApp({ body }, { options });
+  expect((await app.json([1])).body).toEqual([true]);
+  expect((await app.json(['x', 'y'])).paths).toEqual(['0', '1']);
+  expect((await app.json(Array(2000).fill('x'))).paths).toEqual(['0']);
+});

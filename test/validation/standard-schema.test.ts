@@ -134,3 +134,9 @@ test("another library's query is converted by the JSON Schema it offers", async 
   const app = await echoApp({ querystring: { '~standard': standard } });
   expect((await app.query('page=2')).query).toEqual({ page: 2 });
 });
+
+test('an address that lost its plus sign is told so', async () => {
+  const app = await echoApp({ querystring: z.object({ to: z.email() }) });
+  expect((await app.query('to=ann+news@example.com')).details[0].message).toContain('%2B');
+  expect((await app.query('to=no+address')).details[0].message).not.toContain('%2B');
+});

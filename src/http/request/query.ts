@@ -15,7 +15,7 @@ export function parseQuery(source: string): Fields {
   const decode = (bytes: Buffer): string => {
     if (isUtf8(bytes)) return bytes.toString();
     unreadable.add(query);
-    // A plugin's route is not refused, and sees the escapes, as on plain Fastify.
+    // Only the `query` prop refuses it. `request.query` has the escapes, as on plain Fastify.
     return bytes.toString('latin1').replace(/[\x80-\xff]/g, escapeByte);
   };
   return readPairs(source, decode, query);
@@ -25,9 +25,9 @@ function escapeByte(byte: string): string {
   return `%${byte.charCodeAt(0).toString(16).toUpperCase()}`;
 }
 
-/** Throws the 400 for a query that `parseQuery` could not decode. */
-export function refuseUnreadableQuery(query: unknown): void {
-  if (!unreadable.has(query as object)) return;
+/** Gives `query`, or throws the 400 if `parseQuery` could not decode it. */
+export function readableQuery(query: unknown): unknown {
+  if (!unreadable.has(query as object)) return query;
   throw new HttpError(
     400,
     'The query string has bytes that are not valid UTF-8. Send UTF-8, and "%25" for a percent sign.',

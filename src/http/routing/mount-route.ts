@@ -10,7 +10,7 @@ import { hostsPlugins } from '../plugins/position';
 import { renameParams } from '../request/entry';
 import { exchangeIn, type Exchange, type Site } from '../exchange';
 import { exchangeFor, openExchange } from '../request/open-exchange';
-import { refuseUnreadableQuery } from '../request/query';
+import { TreeConstraints } from '../../pipeline/constraints';
 import type { Props } from '../../pipeline/props';
 import type { OwnRoutes } from './own-routes';
 import { invalidSchema } from './schemas';
@@ -44,7 +44,8 @@ export class RouteMounter {
     const last = new HandlerStep(
       above.steps.length,
       handler as (props: Props) => unknown,
-      schema?.validate && validating(schema.validate, node.depth),
+      schema?.validate &&
+        validating(schema.validate, node.depth, TreeConstraints.at(vantage, schema.constraints)),
       vantage,
     );
     const site = { ...above, steps: [...above.steps, last] };
@@ -101,7 +102,6 @@ export class RouteMounter {
 /** It makes no promise unless a plugin has wrapped it, and may be timing it. */
 function handlerOf(site: Site, isWatched: () => boolean): RouteOptions['handler'] {
   const handler = (request: FastifyRequest, reply: FastifyReply): Promise<void> | void => {
-    refuseUnreadableQuery(request.query);
     const current = exchangeIn(request);
     const exchange = !current
       ? openExchange(site, request, reply)
@@ -115,9 +115,13 @@ function handlerOf(site: Site, isWatched: () => boolean): RouteOptions['handler'
   return Object.defineProperty(handler, 'name', { value: name });
 }
 
-function validating(validate: InputValidator, depth: number): Validate {
+function validating(
+  validate: InputValidator,
+  depth: number,
+  constraints: TreeConstraints | undefined,
+): Validate {
   return (run, props) =>
-    andThen(validate(props as unknown as RequestInput), (input) =>
+    andThen(validate(props as unknown as RequestInput, constraints?.of(run)), (input) =>
       (run as Exchange).accept(input, depth),
     );
 }
@@ -136,7 +140,10 @@ function compileLate(
   }
 }
 
-function paramsHooks({ renames, required }: RouterPattern, context: FastifyInstance): Partial<RouteOptions> {
+function paramsHooks(
+  { renames, required }: RouterPattern,
+  context: FastifyInstance,
+): Partial<RouteOptions> {
   const onRequest = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => {
     renameParams(request, renames);
     if (lacksParameter(required, request.params)) reply.callNotFound();

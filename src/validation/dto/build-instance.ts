@@ -1,21 +1,12 @@
 import { HttpError } from '../../errors/http-error';
-import { isRecord, type Source } from '../outcome';
+import { isRecord } from '../outcome';
 import { readBoolean, readDate, readNumber } from '../text-values';
-import { ValidationFailure } from '../validation-failure';
 import { itemTypeOf } from './grid';
 import { holdsDto, type DtoModel, type Field, type FieldTransform, type FieldType } from './model';
+import { Reading } from './reading';
 
 /** Stands in for a value whose `@Transform` threw, until the check reports it. */
 export const UNREADABLE = Symbol('unreadable');
-
-// Three bytes of JSON make an instance, which may take hundreds.
-const MAX_EMPTY_OBJECTS = 50_000;
-
-/** The reading of one value. */
-export interface Reading {
-  source: Source;
-  emptyObjects: number;
-}
 
 /**
  * Copies the declared fields into a new instance, converting what can be converted. A value of
@@ -26,11 +17,9 @@ export function buildInstance(
   plain: Record<string, unknown>,
   reading: Reading,
 ): Record<string, unknown> {
-  if (Object.keys(plain).length === 0 && ++reading.emptyObjects > MAX_EMPTY_OBJECTS) {
-    const message = `has too many empty objects: the limit is ${MAX_EMPTY_OBJECTS}`;
-    throw new ValidationFailure([{ in: 'body', path: '', message }]);
-  }
+  if (reading.isExhausted) return plain;
   const instance = new model.dto() as Record<string, unknown>;
+  let sent = 0;
   for (const field of model.fields) {
     if (!field.writable) continue;
     const raw = Object.hasOwn(plain, field.key) ? plain[field.key] : undefined;
@@ -42,16 +31,18 @@ export function buildInstance(
     );
     if (value !== undefined) {
       instance[field.property] = value;
+      sent++;
     } else if (holdsDto(field.type) && instance[field.property] !== undefined) {
       // A default may be written as a plain object.
-      instance[field.property] = convert(instance[field.property], field.type, {
-        source: 'typed',
-        emptyObjects: 0,
-      });
+      const initial = instance[field.property];
+      instance[field.property] = convert(initial, field.type, new Reading('typed', initial));
     }
   }
+  const keys = Object.keys(instance);
+  if (keys.length > sent) reading.notePartialObject();
   // From ES2022 on, each field starts as an own `undefined`, which a spread would copy over data.
-  for (const key of Object.keys(instance)) if (instance[key] === undefined) delete instance[key];
+  // V8 deletes an object's last key much more cheaply than any other.
+  for (const key of keys.reverse()) if (instance[key] === undefined) delete instance[key];
   return instance;
 }
 
@@ -92,8 +83,9 @@ const SCALARS = new Set(['string', 'number', 'boolean', 'date']);
 function convert(value: unknown, type: FieldType, reading: Reading): unknown {
   const { source } = reading;
   // `page[]=1` is a list of one.
-  if (source !== 'typed' && SCALARS.has(type.kind) && Array.isArray(value) && value.length === 1)
+  if (source !== 'typed' && SCALARS.has(type.kind) && Array.isArray(value) && value.length === 1) {
     value = value[0];
+  }
   const isText = source !== 'typed' && typeof value === 'string';
   switch (type.kind) {
     case 'number':

@@ -1,16 +1,20 @@
 import { isDate } from 'node:util/types';
+import type { ProvidedConstraints } from '../constraints';
 import { INEXACT, isInexact } from '../inexact-integers';
 import { isPromiseLike, isRecord, joinPath, type Issue } from '../outcome';
 import { UNREADABLE } from './build-instance';
 import { itemTypeOf } from './grid';
+import { LateRules, type Question } from './late-rules';
 import { holdsDto, type DtoModel, type Field, type FieldType, type Rule } from './model';
 import { messageOf, passes } from './rule';
 
 /** What a check has found so far. It stops looking at `maxIssues`. */
 export interface Findings {
   issues: Issue[];
-  pending: Promise<Issue | undefined>[];
+  /** Made by the first rule that gives a promise. */
+  late: LateRules | undefined;
   maxIssues: number;
+  provided: ProvidedConstraints | undefined;
 }
 
 const PRESENCE_RULE = /^is(?:Defined|NotEmpty)$/;
@@ -69,20 +73,21 @@ function checkField(
     checkContents(value, type, joinPath(parent, key), key, found);
     if (found.issues.length > before) return;
   }
-  for (const rule of value === undefined ? rulesForAbsence(field, object) : field.rules) {
+  for (const rule of value === undefined ? rulesForAbsence(field, object, found) : field.rules) {
     // Only type rules are sure to cope with the wrong kind, and they may carry a custom message.
     if (isWrongKind && !TYPE_RULE.test(rule.decoration.name ?? '')) continue;
-    const verdict = passes(rule, object, value);
+    if (found.late?.isFullFor(rule)) {
+      found.late.postpone({ rule, object, value, parent, key });
+      continue;
+    }
+    const verdict = passes(rule, object, value, found.provided);
     if (verdict === true) {
       if (rule.decoration.name === 'isInt') noteInexact(value, joinPath(parent, key), key, found);
       continue;
     }
-    const issue = (): Issue => ({
-      path: joinPath(parent, key),
-      message: messageOf(rule, object, value, key),
-    });
-    if (isPromiseLike(verdict)) found.pending.push(watch(verdict, issue));
-    else found.issues.push(issue());
+    const question = { rule, object, value, parent, key };
+    if (isPromiseLike(verdict)) lateRulesOf(found).watch(question, verdict);
+    else found.issues.push(issueOf(question, found));
   }
   if (isWrongKind && found.issues.length === before) {
     found.issues.push(wrongKind(joinPath(parent, key), key, type));
@@ -99,10 +104,16 @@ function noteInexact(value: unknown, path: string, name: string, found: Findings
 }
 
 /** A missing field fails every rule, and one message that says so is enough. */
-function rulesForAbsence({ rules }: Field, object: object): readonly Rule[] {
+function rulesForAbsence(
+  { rules }: Field,
+  object: object,
+  { provided }: Findings,
+): readonly Rule[] {
   for (const names of [PRESENCE_RULE, TYPE_RULE]) {
     const telling = rules.find(
-      (rule) => names.test(rule.decoration.name ?? '') && passes(rule, object, undefined) === false,
+      (rule) =>
+        names.test(rule.decoration.name ?? '') &&
+        passes(rule, object, undefined, provided) === false,
     );
     if (telling) return [telling];
   }
@@ -118,11 +129,15 @@ function isRetyped({ transform, type }: Field, value: unknown): boolean {
   );
 }
 
-function watch(verdict: Promise<boolean>, issue: () => Issue): Promise<Issue | undefined> {
-  const result = verdict.then((passed) => (passed ? undefined : issue()));
-  // If a later rule throws, nobody awaits this one, and its rejection must not end the process.
-  result.catch(() => undefined);
-  return result;
+function issueOf(question: Question, { provided }: Findings): Issue {
+  return { path: joinPath(question.parent, question.key), message: messageOf(question, provided) };
+}
+
+function lateRulesOf(found: Findings): LateRules {
+  return (found.late ??= new LateRules(
+    ({ rule, object, value }) => passes(rule, object, value, found.provided),
+    (question) => issueOf(question, found),
+  ));
 }
 
 function checkContents(

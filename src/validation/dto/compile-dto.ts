@@ -1,9 +1,11 @@
+import type { ConstraintClass } from '../constraints';
 import { isRecord, type Issue, type Outcome, type PartValidator } from '../outcome';
 import { buildInstance } from './build-instance';
 import { checkInstance, type Findings } from './check-instance';
 import { droppedRuleWarnings } from './dropped-rules';
-import type { DtoClass } from './model';
+import { modelsWithin, type DtoClass, type DtoModel } from './model';
 import { createModelReader } from './read-model';
+import { Reading, TOO_MANY_OBJECTS } from './reading';
 
 /** Compiles class-validator classes, reading the decorators of each once. */
 export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartValidator {
@@ -11,28 +13,38 @@ export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartVal
 
   return (dto) => {
     const model = readModel(dto);
+    const models = modelsWithin(model);
     return {
       names: () => model.fields.map(({ key }) => key),
-      warnings: droppedRuleWarnings(model),
-      validate(value, source) {
+      warnings: models.flatMap(droppedRuleWarnings),
+      constraints: models.flatMap(constraintClassesOf),
+      validate(value, source, provided) {
         if (!isRecord(value) || ArrayBuffer.isView(value)) {
           return { issues: [{ path: '', message: 'must be an object' }] };
         }
-        const instance = buildInstance(model, value, { source, emptyObjects: 0 });
-        const found: Findings = { issues: [], pending: [], maxIssues };
+        const reading = new Reading(source, value);
+        const instance = buildInstance(model, value, reading);
+        if (reading.isExhausted) return { issues: [{ path: '', message: TOO_MANY_OBJECTS }] };
+        const found: Findings = { issues: [], late: undefined, maxIssues, provided };
         try {
           checkInstance(model, instance, '', found);
         } catch (error) {
           // A rule that reads an earlier field, such as `o.address.country`, trips on its fault.
           if (found.issues.length === 0) throw error;
         }
-        if (found.pending.length === 0) return outcomeOf(instance, found.issues);
-        return Promise.all(found.pending).then((late) =>
-          outcomeOf(instance, found.issues.concat(late.filter((issue) => issue !== undefined))),
-        );
+        if (!found.late) return outcomeOf(instance, found.issues);
+        return found.late
+          .settle(found.issues, maxIssues)
+          .then(() => outcomeOf(instance, found.issues));
       },
     };
   };
+}
+
+function constraintClassesOf({ fields }: DtoModel): ConstraintClass[] {
+  return fields.flatMap(({ rules }) =>
+    rules.map(({ decoration }) => decoration.constraintCls as ConstraintClass),
+  );
 }
 
 function outcomeOf(value: object, issues: Issue[]): Outcome {

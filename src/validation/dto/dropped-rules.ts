@@ -1,25 +1,17 @@
+import { isDeepStrictEqual } from 'node:util';
 import { decorationsOf } from './class-validator-internals';
-import type { Decoration, DtoClass, DtoModel, FieldType } from './model';
+import type { Decoration, DtoClass, DtoModel } from './model';
 
-/** Warns of each inherited field, in `root` or a class within it, that has lost a parent's rules. */
-export function droppedRuleWarnings(root: DtoModel): string[] {
-  const models = new Set([root]);
-  for (const { fields } of models) {
-    for (const model of fields.flatMap(({ type }) => modelsIn(type))) models.add(model);
-  }
-  return [...models].flatMap(({ dto }) => warningsOf(dto));
-}
+// A second of these adds to the first, where a second `@Min` is meant to take its place.
+const ADDITIVE = /^(?:matches|contains|notContains|notEquals|isNotIn|array(?:Not)?Contains)$/;
 
-function modelsIn(type: FieldType): DtoModel[] {
-  if ('item' in type) return modelsIn(type.item);
-  if (type.kind === 'union') return [...type.models.values()];
-  return type.kind === 'object' ? [type.model] : [];
-}
-
-function warningsOf(dto: DtoClass): string[] {
+/** Warns of each inherited field that has lost its parents' rules. */
+export function droppedRuleWarnings({ dto }: DtoModel): string[] {
   const parent = Object.getPrototypeOf(dto) as DtoClass;
   const kept = decorationsOf(dto);
-  const dropped = decorationsOf(parent).filter((rule) => !kept.some((own) => restates(own, rule)));
+  const dropped = [...new Set(rulesFrom(parent))].filter(
+    (rule) => !kept.some((own) => restates(own, rule)),
+  );
   return [...new Set(dropped.map(({ propertyName }) => propertyName))].map((property) => {
     const rules = dropped.filter(({ propertyName }) => propertyName === property).reverse();
     return (
@@ -29,8 +21,19 @@ function warningsOf(dto: DtoClass): string[] {
   });
 }
 
+/** A class keeps the rules of all its ancestors, even those that its parent has dropped. */
+function rulesFrom(dto: DtoClass): Decoration[] {
+  if (!dto.prototype) return [];
+  return [...decorationsOf(dto), ...rulesFrom(Object.getPrototypeOf(dto) as DtoClass)];
+}
+
 function restates(own: Decoration, inherited: Decoration): boolean {
-  return own.propertyName === inherited.propertyName && labelOf(own) === labelOf(inherited);
+  return (
+    own.propertyName === inherited.propertyName &&
+    labelOf(own) === labelOf(inherited) &&
+    !own.each === !inherited.each &&
+    (!ADDITIVE.test(own.name ?? '') || isDeepStrictEqual(own.constraints, inherited.constraints))
+  );
 }
 
 function labelOf({ name, constraintCls, type }: Decoration): string {

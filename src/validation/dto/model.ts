@@ -1,4 +1,5 @@
-import type { MetadataStorage, ValidatorConstraintInterface } from 'class-validator';
+import type { MetadataStorage } from 'class-validator';
+import type { Constraint } from '../constraints';
 
 export type DtoClass = new () => object;
 
@@ -34,7 +35,7 @@ export interface FieldTransform {
 
 export interface Rule {
   decoration: Decoration;
-  constraint: { readonly instance: ValidatorConstraintInterface };
+  constraint: { readonly instance: Constraint };
 }
 
 export type ScalarKind = 'string' | 'number' | 'boolean' | 'date';
@@ -47,4 +48,19 @@ export type FieldType =
 
 export function holdsDto(type: FieldType): boolean {
   return 'item' in type ? holdsDto(type.item) : type.kind === 'object' || type.kind === 'union';
+}
+
+/** `root`, and every class that can be within it. */
+export function modelsWithin(root: DtoModel): DtoModel[] {
+  const models = new Set([root]);
+  for (const { fields } of models) {
+    for (const model of fields.flatMap(({ type }) => modelsOf(type))) models.add(model);
+  }
+  return [...models];
+}
+
+function modelsOf(type: FieldType): DtoModel[] {
+  if ('item' in type) return modelsOf(type.item);
+  if (type.kind === 'union') return [...type.models.values()];
+  return type.kind === 'object' ? [type.model] : [];
 }

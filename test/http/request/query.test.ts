@@ -1,3 +1,5 @@
+import { Get, h } from 'tagliatelle';
+import { startApp } from '../../support/apps';
 import { echoApp } from '../../validation/echo-app';
 
 test('a query with no schema is decoded as a form is, and keeps its names', async () => {
@@ -20,6 +22,11 @@ test('bytes that are not UTF-8 are refused, and the handler does not run', async
   const result = await app.query('q=caf%E9');
   expect(result).toMatchObject({ status: 400, error: expect.stringContaining('UTF-8') });
   expect(result).not.toHaveProperty('query');
+});
+
+test('a route that never reads the query is not refused for it', async () => {
+  const app = await startApp(h(Get, { path: '/', handler: ({ request }) => request.query }));
+  expect((await app.inject('/?utm=caf%E9')).json()).toEqual({ utm: 'caf%E9' });
 });
 
 test("the user's own parser is kept", async () => {
