@@ -25,6 +25,12 @@ export async function check(file: string): Promise<number> {
   return 0;
 }
 
+export async function types(file: string): Promise<number> {
+  const app = await soundApp(file);
+  await (await import('./types/command.js')).writeTypes(app, file);
+  return 0;
+}
+
 export async function routes(file: string, { json }: { json?: boolean }): Promise<number> {
   const { plan } = await soundApp(file);
   print(json ? JSON.stringify(routeData(plan), null, 2) : routeTable(plan));

@@ -35,6 +35,10 @@ export function createProgram(): Command {
     .description('run the start-up checks, and start nothing')
     .action((app?: string) => inspectApp(app, ({ check }, file) => check(file)));
 
+  withApp(program.command('types'))
+    .description("type each handler's props from its place in the tree")
+    .action((app?: string) => inspectApp(app, ({ types }, file) => types(file)));
+
   withApp(program.command('routes'))
     .description('list the routes and their guards')
     .option('--json', 'print JSON, for tools')

@@ -60,10 +60,17 @@ export type MiddlewareFunction<Added extends object = object, Props = HandlerPro
   reply: FastifyReply,
 ) => Verdict<Added> | Promise<Verdict<Added>>;
 
-/** Runs everything beneath an interceptor, with `extraProps` added. Rejects on an error status. */
-export type Next = (
-  extraProps?: Partial<Provided> & Record<string, unknown>,
-) => Promise<InterceptedResponse>;
+type Stated<Added> = { [Name in keyof Added]: Added[Name] };
+
+/**
+ * Runs everything beneath an interceptor, with `extraProps` added. Rejects on an error status.
+ * `Next<{ tx: Tx }>` states what it adds, for `tagliatelle types`.
+ */
+export type Next<Added extends object = never> = [Added] extends [never]
+  ? (extraProps?: Partial<Provided> & Record<string, unknown>) => Promise<InterceptedResponse>
+  : object extends Added
+    ? (extraProps?: Stated<Added>) => Promise<InterceptedResponse>
+    : (extraProps: Stated<Added>) => Promise<InterceptedResponse>;
 
 /** Returns the result of `next()`, changed or not, or any other response. */
 export type InterceptorFunction<Props = HandlerProps> = (props: Props, next: Next) => unknown;
