@@ -2,10 +2,11 @@ import type { FastifyInstance } from 'fastify';
 import { isPort } from '../components/server';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { TagliatelleNode } from '../jsx/element';
+import type { MissingPropListener } from '../pipeline/run';
 import type { PlanOptions } from '../plan/expand';
 import type { Plan } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
-import { inspect } from './inspect';
+import { inspect, type Inspection } from './inspect';
 import { listenError, type Address } from './listen-error';
 import { closingOnSignals, haltIfExiting } from './signals';
 import { assemble, type AssembledApp } from './assemble';
@@ -18,6 +19,8 @@ export function render(app: TagliatelleNode): Promise<FastifyInstance> {
 export interface ServeOptions extends PlanOptions {
   /** Sees the plan before anything starts, also when it has faults. */
   onPlan?(plan: Plan): void;
+  /** Makes the listener that hears of each prop which is read and not supplied. */
+  watchProps?(inspection: Inspection): MissingPropListener;
 }
 
 /** `render`, with the options that the command line needs. */
@@ -28,6 +31,7 @@ export function serve(app: unknown, options: ServeOptions): Promise<FastifyInsta
     const address = addressOf(inspection.plan);
     await haltIfExiting();
     const assembled = watch(assemble(inspection, 'serving'));
+    assembled.runtime.onMissingProp = options.watchProps?.(inspection);
     await assembled.boot();
     await haltIfExiting();
     await listen(assembled, address);

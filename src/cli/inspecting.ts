@@ -6,23 +6,35 @@ import { loadApp } from './load/load-app';
 import { Mistake } from './mistake';
 import { renderPage } from './page/page';
 import { survey, type Survey } from './survey';
-import { paint, print, printAside, printFailure, reserveStdout } from './terminal';
+import { paint, print, printFailure, printWarning, reserveStdout } from './terminal';
 import { explainRequest } from './reports/explanation';
 import { mermaidGraph } from './reports/mermaid';
 import { countOf } from './reports/names';
 import { pluginNote } from './reports/plugins';
 import { providersOf } from './reports/providers';
 import { routeData, routeTable } from './reports/route-list';
+import { propWarnings } from './warnings';
 
 // Each command gives its exit code.
 
-export async function check(file: string): Promise<number> {
-  const { plan, graph } = await soundApp(file);
+export async function check(file: string, { strict }: { strict?: boolean }): Promise<number> {
+  const app = await soundApp(file);
+  const { plan, graph } = app;
+  const found = propWarnings(app);
+  for (const warning of found) printWarning(`${warning}\n`);
+  const warnings = app.warnings.length + found.length;
+
   const providers = plan.nodes.flatMap((node) => providersOf(node, graph));
   const declared = providers.filter(({ spec }) => spec.source.kind !== 'input');
-  const size = `${countOf(plan.routes.length, 'route')} and ${countOf(declared.length, 'provider')}`;
-  print([`${paint('green', 'No faults')} in ${size}.`, ...pluginNote(plan)].join('\n'));
-  return 0;
+  const tasks = plan.tasks.length > 0 ? `, ${countOf(plan.tasks.length, 'task')}` : '';
+  const size = `${countOf(plan.routes.length, 'route')}${tasks} and ${countOf(declared.length, 'provider')}`;
+  const tally = `${countOf(warnings, 'warning')}${strict ? ', which --strict does not allow' : ''}.`;
+  const verdict =
+    warnings === 0
+      ? `${paint('green', 'No faults')} in ${size}.`
+      : `No faults in ${size}. ${paint(strict ? 'red' : 'yellow', tally)}`;
+  print([verdict, ...pluginNote(plan)].join('\n'));
+  return strict && warnings > 0 ? 1 : 0;
 }
 
 export async function types(file: string): Promise<number> {
@@ -74,9 +86,7 @@ async function surveyFile(file: string): Promise<Survey> {
     process.exitCode = 1;
   });
   const app = await survey(await loadApp(file), file);
-  for (const warning of app.warnings) {
-    printAside(`${paint('yellow', 'warning:', process.stderr)} ${warning}`);
-  }
+  app.warnings.forEach(printWarning);
   return app;
 }
 

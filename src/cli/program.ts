@@ -33,7 +33,10 @@ export function createProgram(): Command {
 
   withApp(program.command('check'))
     .description('run the start-up checks, and start nothing')
-    .action((app?: string) => inspectApp(app, ({ check }, file) => check(file)));
+    .option('--strict', 'exit with 1 on any warning')
+    .action((app: string | undefined, options: { strict?: boolean }) =>
+      inspectApp(app, ({ check }, file) => check(file, options)),
+    );
 
   withApp(program.command('types'))
     .description("type each handler's props from its place in the tree")

@@ -1,4 +1,4 @@
-import { inspect, type Inspection } from '../app/inspect';
+import { inspect, type Inspection, type InspectOptions } from '../app/inspect';
 import type { Fault } from '../errors/fault';
 import { Rehearsal } from './rehearsal';
 import { thrownAt } from './terminal';
@@ -10,7 +10,7 @@ export interface Survey extends Inspection {
 
 /** Finds out all that can be known of an app without calling a provider or a plugin. */
 export async function survey(app: unknown, entryFile?: string): Promise<Survey> {
-  const inspection = await inspect(app, { ignoresStalls: true, entryFile });
+  const inspection = await inspectAnyApp(app, { ignoresStalls: true, entryFile });
   const router = new Rehearsal(inspection);
   // Fastify would only repeat, in its own words, the faults that we have found.
   if (inspection.faults.length === 0) await router.mount();
@@ -19,6 +19,14 @@ export async function survey(app: unknown, entryFile?: string): Promise<Survey> 
     router,
     faults: [...inspection.faults, ...router.faults].map(withThrower),
   };
+}
+
+/** A tree of tasks alone is for `start`, which needs no `Server` around it. */
+async function inspectAnyApp(app: unknown, options: InspectOptions): Promise<Inspection> {
+  const inspection = await inspect(app, options);
+  if (!inspection.faults.some(({ code }) => code === 'TAG_INVALID_ROOT')) return inspection;
+  const worker = await inspect(app, { ...options, implicitServer: true });
+  return worker.plan.tasks.length > 0 && worker.plan.routes.length === 0 ? worker : inspection;
 }
 
 /** We print no stack traces, so a fault has to say where its cause was thrown. */

@@ -25,6 +25,10 @@ export function printAside(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
+export function printWarning(text: string): void {
+  printAside(`${paint('yellow', 'warning:', process.stderr)} ${text}`);
+}
+
 /** Sends what the app prints as it loads to standard error, so that our output can be piped. */
 export function reserveStdout(): void {
   process.stdout.write = process.stderr.write.bind(process.stderr);

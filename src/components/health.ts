@@ -74,8 +74,12 @@ async function failing(
   return failed;
 }
 
-function route(path: string, handler: Callback): Content {
-  return [{ kind: 'route', method: 'GET', path, handler, schema: undefined }, `Get(${path})`];
+function route(path: string, handler: Callback, { checks = {} }: HealthProps = {}): Content {
+  const readers = Object.entries(checks).map(([name, use]) => ({ role: `check "${name}"`, use }));
+  return [
+    { kind: 'route', method: 'GET', path, handler, schema: undefined, readers },
+    `Get(${path})`,
+  ];
 }
 
 /** Answers `/health/live`, and `/health/ready`, which is 503 when a check fails or shutdown has begun. */
@@ -88,5 +92,5 @@ export const Health = treeTag<
     const { path = '/health' } = is.checkProps<HealthProps>('<Health>', props, RULES);
     return [{ kind: 'group', prefix: path }, path];
   },
-  contents: (props) => [route('/live', live), route('/ready', readiness(props))],
+  contents: (props) => [route('/live', live), route('/ready', readiness(props), props)],
 });

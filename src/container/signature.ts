@@ -35,14 +35,19 @@ export function signatureOf(target: object): Reading {
 
 function read(text: string): Reading {
   if (/^class\b/.test(text) && !text.includes('constructor')) return 'none';
-  // A method's text is no expression by itself.
-  let node = parse(`(${text})`) ?? parse(`({${text}})`);
-  if (node?.type === 'ObjectExpression') node = (node.properties[0] as Acorn.Property).value;
+  let node = parseFunction(text);
   if (node?.type === 'ClassExpression') {
     node = node.body.body.find(isConstructor)?.value;
     if (!node) return 'none';
   }
   return node && 'params' in node ? describe(node) : 'unreadable';
+}
+
+/** The tree of a function's or a class's text. A native or a bound function has none. */
+export function parseFunction(text: string): Acorn.Expression | undefined {
+  // A method's text is no expression by itself.
+  const node = parse(`(${text})`) ?? parse(`({${text}})`);
+  return node?.type === 'ObjectExpression' ? (node.properties[0] as Acorn.Property).value : node;
 }
 
 function parse(text: string): Acorn.Expression | undefined {

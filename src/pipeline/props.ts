@@ -51,7 +51,10 @@ class View {
 
   /** What a test's mocker supplies for a name that nothing else does. */
   mocked(name: string): unknown {
-    return name === 'then' ? undefined : this.vantage.app.graph.mock(name)?.instance;
+    if (name === 'then') return undefined;
+    const { run, vantage } = this;
+    run.track.runtime.onMissingProp?.(name, run, vantage, readProp);
+    return vantage.app.graph.mock(name)?.instance;
   }
 
   has(name: string): boolean {
@@ -90,13 +93,15 @@ function refuseChange(_view: View, name: string | symbol): never {
   );
 }
 
+function readProp(view: View, name: string | symbol): unknown {
+  const value = typeof name === 'string' ? view.read(name) : ABSENT;
+  if (value !== ABSENT) return value;
+  if (typeof name === 'symbol' || name in Object.prototype) return Reflect.get({}, name);
+  return view.mocked(name);
+}
+
 const AS_OBJECT: ProxyHandler<View> = {
-  get(view, name) {
-    const value = typeof name === 'string' ? view.read(name) : ABSENT;
-    if (value !== ABSENT) return value;
-    if (typeof name === 'symbol' || name in Object.prototype) return Reflect.get({}, name);
-    return view.mocked(name);
-  },
+  get: readProp,
   has: (view, name) => (typeof name === 'string' && view.has(name)) || name in Object.prototype,
   ownKeys: (view) => view.names(),
   getOwnPropertyDescriptor: (view, name) =>

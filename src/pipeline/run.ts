@@ -18,7 +18,17 @@ export interface Runtime {
   loggers: Loggers;
   activity: Activity;
   closing: Closing;
+  /** Only `tagliatelle dev` sets it. */
+  onMissingProp?: MissingPropListener;
 }
+
+/** Hears of a read that nothing answers. The code that made it is the caller of `trap`. */
+export type MissingPropListener = (
+  name: string,
+  run: Run,
+  vantage: Vantage,
+  trap: (...args: never[]) => unknown,
+) => void;
 
 /** One layer, or a handler. */
 export interface Step {

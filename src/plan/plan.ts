@@ -21,6 +21,8 @@ export interface RouteDeclaration {
   schema: RouteSchema | undefined;
   /** Set for a route that a folder holds. */
   file?: string;
+  /** Set where the handler is a tag's own: the user's functions that it calls with the props. */
+  readers?: readonly PropsReader[];
 }
 
 export interface TaskDeclaration {
@@ -170,6 +172,17 @@ export interface IntegrationContext {
   node: PluginNode;
 }
 
+/** A function of the user's that a tag calls with the props. */
+export interface PropsReader {
+  /** What it is to the tag, such as "handler". */
+  role: string;
+  use: unknown;
+  /** The props that the tag adds for it. */
+  extra?: readonly string[];
+  /** It gets further props, whose names are not known. */
+  isOpen?: boolean;
+}
+
 /** The seam that `createPlugin` and the bundled integrations are built on. */
 export interface Integration<Props = object> {
   name: string;
@@ -183,6 +196,8 @@ export interface Integration<Props = object> {
   standsFor?: readonly string[];
   /** Finds mistakes before anything has started. It must open nothing. */
   check?(props: Props, context: IntegrationContext): Fault[] | void;
+  /** Its functions that take the props, so that `tagliatelle check` can see what they read. */
+  readers?(props: Props): PropsReader[];
   /** Runs on the root before any plugin or route is mounted, for tags that observe the whole app. */
   prepare?(root: FastifyInstance, props: Props, context: IntegrationContext): unknown;
   setup(

@@ -171,3 +171,15 @@ it('closes the app once, and quietly, on Ctrl-C', async () => {
   const { code, output } = await command.stop('SIGINT');
   expect([code, output.match(/disposed|Waiting|error/g)]).toEqual([0, ['disposed']]);
 });
+
+it('warns once of a prop that is read and not supplied, with the line of the read', async () => {
+  const dev = startDev({
+    'src/routes/me.ts': `type A = 1;\nexport const GET = (props: any) => {\n  return [props.bd, props.db];\n};`,
+  });
+  await dev.served();
+  expect([await dev.get('/me'), await dev.get('/me')]).toEqual(['[null,1]', '[null,1]']);
+  await dev.command.waitFor(/give it a default/);
+  const { output } = await dev.command.stop();
+  expect(output.match(/reads "\w+"/g)).toEqual(['reads "bd"']);
+  expect(output).toContain('in src/routes/me.ts:3');
+});

@@ -5,7 +5,8 @@ import { faultsOf, TagliatelleError } from '../../errors/tagliatelle-error';
 import type { Fault } from '../../errors/fault';
 import { loadApp } from '../load/load-app';
 import { withThrower } from '../survey';
-import { exitWith, printFailure } from '../terminal';
+import { exitWith, printFailure, printWarning } from '../terminal';
+import { watchReads } from '../warnings/live-reads';
 import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
 
 // This is the entry script of the process that `dev` starts for each run of the app.
@@ -14,6 +15,7 @@ async function start(file: string, address: Address): Promise<FastifyInstance> {
   const fastify = await serve(await loadApp(file), {
     entryFile: file,
     server: { ...address, drainDelay: 0 },
+    watchProps: (inspection) => watchReads(inspection, printWarning),
     onPlan: ({ nodes }) => report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) }),
   });
   const { port } = fastify.server.address() as AddressInfo;

@@ -35,6 +35,8 @@ const integration: Integration<ThrottleProps> = {
     checkProps('<Throttle>', props, RULES);
     return [...missingPeers('Throttle', ['@fastify/throttle']), ...rivals(node)];
   },
+  // What is no prop is read from the request.
+  readers: ({ bytesPerSecond }) => [{ role: 'bytesPerSecond', use: bytesPerSecond, isOpen: true }],
   prepare(root, _props, { plan, node }) {
     if (plan.nodes.find(isThrottle) === node) throttleRoutes(root);
   },

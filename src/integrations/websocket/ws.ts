@@ -59,6 +59,8 @@ export const WS: Tag<WSProps> = defineIntegration<WSProps>({
     return [...missingPeers('WS', ['@fastify/websocket']), ...claimPaths(context, [props.path])];
   },
 
+  readers: ({ handler }) => [{ role: 'handler', use: handler, extra: ['socket'] }],
+
   prepare: (root, _props, { plan }) => listenForUpgrades(root, plan),
 
   async setup(fastify, props, _config, context) {

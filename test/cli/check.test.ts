@@ -1,0 +1,69 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { checkout } from '../support/tarball';
+import { appOf, useWorkspace } from './workspace';
+
+const projectWith = useWorkspace();
+
+it("catches conduit's user.tsx once it leaves its guard", async () => {
+  const { dir, cli } = projectWith();
+  fs.cpSync(path.join(checkout, 'examples/conduit/src'), path.join(dir, 'src'), {
+    recursive: true,
+  });
+  const installed = path.join(checkout, 'node_modules');
+  fs.symlinkSync(installed, path.join(dir, 'node_modules'), 'junction');
+  const content = path.join(dir, 'src/routes/content');
+  const guarded = path.join(content, '(signed-in)/user.tsx');
+  const text = fs.readFileSync(guarded, 'utf8').replaceAll("'../../../", "'../../");
+  fs.rmSync(guarded);
+  fs.writeFileSync(path.join(content, 'user.tsx'), text);
+
+  const { code, output } = await cli('check', '--strict');
+  const line = text.split('\n').findIndex((row) => row.startsWith('export const GET =')) + 1;
+  expect(code).toBe(1);
+  expect(output.match(/(?<=^warning: ).*/gm)).toEqual(
+    ['GET', 'PUT'].map(
+      (method) =>
+        `The handler of ${method} /api/user reads "user", which nothing above it supplies.`,
+    ),
+  );
+  expect(output).toMatch(/It is added by .*Middleware\(requireUser\)/);
+  expect(output).toContain(`in src/routes/content/user.tsx:${line}\n`);
+});
+
+it('fails on a warning only with --strict, and follows imports in plain ES modules', async () => {
+  const project = projectWith({
+    'package.json': { type: 'module' },
+    'src/app.tsx': appOf('<Server><Routes dir="./routes" /></Server>'),
+    'src/owner.js': '\nexport function ownerOf(props) { return props.user.id; }',
+    'src/routes/index.js': `import { ownerOf } from '../owner.js';
+      export const GET = (props) => ownerOf(props);`,
+  });
+  const lenient = await project.cli('check');
+  expect([lenient.code, lenient.stdout]).toEqual([0, expect.stringContaining('1 warning.')]);
+  expect(lenient.output).toMatch(/reads "user"[^]*in src\/owner.js:2\n/);
+  expect((await project.cli('check', '--strict')).code).toBe(1);
+  project.write({ 'src/owner.js': 'export const ownerOf = ({ user = null }) => user?.id;' });
+  expect((await project.cli('check', '--strict')).code).toBe(0);
+});
+
+it("warns of a +types import that is another file's", async () => {
+  const importing = (from: string, name: string) =>
+    `// import type { A } from './+types/old.js';\nimport type {\n  Props } from '${from}';\nexport const ${name} = (_: Props) => {};`;
+  const { output } = await projectWith({
+    'src/app.tsx': appOf(
+      '<Server><Middleware use={guard}><Routes dir="./routes" /></Middleware></Server>',
+      "import { guard } from './guard.js';",
+    ),
+    'src/guard.ts': importing('./+types/auth', 'guard'),
+    'src/routes/[id].ts': importing('./+types/[id].js', 'GET'),
+    'src/routes/copy.ts': importing('./+types/[id].js', 'GET'),
+    'src/routes/moved/index.ts': importing('../+types/index.js', 'GET'),
+  }).cli('check');
+  expect(output.match(/(?<=^warning: )\S+/gm)?.sort()).toEqual([
+    'src/guard.ts:3',
+    'src/routes/copy.ts:3',
+    'src/routes/moved/index.ts:3',
+  ]);
+  expect(output).toContain('Import "./+types/copy.js" instead.');
+});
