@@ -44,6 +44,7 @@ export function createPlugin(name: string, handler: (...args: never[]) => unknow
   const plugin = asFastifyPlugin(handler);
   return defineIntegration({
     name,
+    isUsers: true,
     setup: (fastify, props, config) =>
       plugin
         ? fastify.register(plugin, { ...props })

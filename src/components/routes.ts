@@ -1,6 +1,7 @@
 import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { Method, RouteDeclaration } from '../plan/plan';
+import { ROUTE_OPTION_RULES, routeOptionsIn, type RouteOptions } from '../plan/route-options';
 import type { RouteSchema } from '../validation/route-schema';
 import * as is from '../plan/tags/prop-rules';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
@@ -23,32 +24,35 @@ export const Routes = treeTag<Tag<RoutesProps>>({
 
 const aSchema = is.rule('an object such as { body: CreateNote }', is.anObject.accepts);
 
-interface GroupProps extends WithChildren {
+interface GroupProps extends WithChildren, RouteOptions {
   prefix?: string;
   /** Defaults for the schemas of the routes beneath, such as `security`, `tags` and `response`. */
   schema?: RouteSchema;
 }
 
-/** Groups siblings, under a URL prefix if it has one. */
+/** Groups siblings, under a URL prefix and with options for their routes if it has them. */
 export const Group = treeTag<Tag<GroupProps>>({
   name: 'Group',
   declare(props) {
-    const rules = { prefix: is.aString, schema: aSchema };
+    const rules = { prefix: is.aString, schema: aSchema, ...ROUTE_OPTION_RULES };
     const { prefix = '', schema } = is.checkProps<GroupProps>('<Group>', props, rules);
-    return [{ kind: 'group', prefix, schema }, prefix];
+    return [{ kind: 'group', prefix, schema, routeOptions: routeOptionsIn(props) }, prefix];
   },
 });
 
-type RouteTag = <Props = HandlerProps>(props: {
-  path: string;
-  handler: (props: Props) => unknown;
-  schema?: RouteSchema;
-}) => TagliatelleElement;
+type RouteTag = <Props = HandlerProps>(
+  props: {
+    path: string;
+    handler: (props: Props) => unknown;
+    schema?: RouteSchema;
+  } & RouteOptions,
+) => TagliatelleElement;
 
 const ROUTE_RULES = {
   path: is.required(is.aString),
   handler: is.required(is.aFunction),
   schema: aSchema,
+  ...ROUTE_OPTION_RULES,
 };
 
 function routeTag(name: string): RouteTag {
@@ -59,7 +63,8 @@ function routeTag(name: string): RouteTag {
     declare(props) {
       const route = is.checkProps<RouteDeclaration>(`<${name}>`, props, ROUTE_RULES);
       const { path, handler, schema } = route;
-      return [{ kind: 'route', method, path, handler, schema }, path];
+      const routeOptions = routeOptionsIn(props);
+      return [{ kind: 'route', method, path, handler, schema, routeOptions }, path];
     },
   });
 }

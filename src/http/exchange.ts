@@ -7,12 +7,14 @@ import type { CorsPolicy } from './cors/policy';
 import { ClientGone } from './failure/thrown';
 import { Passage } from './plugins/passage';
 import { RouteLog } from './logs/route-log';
+import { isRecorded, recordedBody } from './request/body/raw-body';
 import { Answer } from './response/answer';
 
 /** A track, with what applies to a request before its first step. */
 export interface Site extends Track {
   readonly logsRequests: boolean;
   readonly cors: CorsPolicy | undefined;
+  readonly arrivals: readonly ((exchange: Exchange) => void)[];
 }
 
 const EXCHANGE = Symbol('exchange');
@@ -86,10 +88,19 @@ export class Exchange extends Run {
     this.stand(this.outlet.inErrorHandler ? this.phase : 'layer', this.vantage, depth);
   }
 
+  override builtIn(name: string): unknown {
+    const { request, track } = this;
+    if (name === 'rawBody' && isRecorded(request)) return recordedBody(request, track.node);
+    return super.builtIn(name);
+  }
+
   protected override onSignal(): void {
-    this.outlet.whenEnded(() => {
-      if (!this.reply.sent) this.abort(new ClientGone());
-    });
+    const { outlet, reply } = this;
+    const abortUnlessSent = (): void => {
+      if (!reply.sent) this.abort(new ClientGone());
+    };
+    if (outlet.hasEnded()) abortUnlessSent();
+    else outlet.whenEnded(abortUnlessSent);
   }
 
   protected override isOwnLogger(logger: Logger): boolean {

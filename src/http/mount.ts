@@ -48,7 +48,9 @@ export async function mount(
   installErrorHandler(root, exchangeOf);
   const own = new OwnRoutes(root);
   const missed = plugins.length > 0 ? new MissedHooks() : undefined;
-  if (plan.nodes.some((node) => isKind(node, 'plugin', 'cors', 'logger', 'limiter'))) {
+  const needsEntry = (node: PlanNode): boolean =>
+    isKind(node, 'plugin', 'cors', 'logger', 'limiter') || sites(node).arrivals.length > 0;
+  if (plan.nodes.some(needsEntry)) {
     root.addHook('onRequest', entryHook(table, new EarlyRefusals(root, missed)));
   }
 

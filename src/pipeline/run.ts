@@ -36,6 +36,8 @@ export interface Step {
   readonly index: number;
   /** True to go straight on. Otherwise the step must later walk on, or give `sink` the outcome. */
   run(run: Run, sink: Sink): boolean;
+  /** Hears of a request as it arrives, though it may be refused before it gets here. */
+  onArrival?(run: Run): void;
 }
 
 /** Where the outcome of some steps goes: to the nearest interceptor above, or to the caller. */
@@ -129,6 +131,14 @@ export abstract class Run extends RequestScope {
 
   abort(reason: unknown): void {
     (this.controller ??= new AbortController()).abort(reason);
+  }
+
+  /** Whether `error` only says that work was stopped because `signal` had aborted. */
+  wasAbortedBy(error: unknown): boolean {
+    const signal = this.controller?.signal;
+    if (!signal?.aborted) return false;
+    const { cause, name } = Object(error) as Error;
+    return error === signal.reason || cause === signal.reason || name === 'AbortError';
   }
 
   /** A prop that yields to any provider or layer of its name, and that a spread leaves out. */

@@ -4,7 +4,8 @@ import { TreeExpansion, type PlanOptions } from './expand';
 import { withoutRestatedRoutes } from './folders/well-known';
 import { descend, isKind, isQueue } from './nodes';
 import type { Plan, PlanNode } from './plan';
-import { routeFaults } from './route-checks';
+import { routeFaults, unreadConfigWarnings } from './route-checks';
+import { mergeRouteOptions } from './route-options';
 import { applySchemaDefaults } from './schema-defaults';
 import { assignScopes } from './scopes';
 import { duplicateQueues, duplicateTasks } from './task-checks';
@@ -36,6 +37,7 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
     warnings,
   };
   faults.push(...routeFaults(plan), ...duplicateTasks(plan.tasks), ...duplicateQueues(plan.queues));
+  warnings.push(...unreadConfigWarnings(nodes));
   checkPlugins(plan);
   return plan;
 }
@@ -44,6 +46,8 @@ function position(node: PlanNode): void {
   const { declaration, parent } = node;
   if (!parent) return;
   node.depth = parent.depth + 1;
+  const own = 'routeOptions' in declaration ? declaration.routeOptions : undefined;
+  node.routeOptions = mergeRouteOptions(parent.routeOptions, own);
   if (declaration.kind === 'route') node.url = joinUrl(parent.url, declaration.path) || '/';
   else node.url = 'prefix' in declaration ? joinUrl(parent.url, declaration.prefix) : parent.url;
 }

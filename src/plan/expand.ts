@@ -89,9 +89,9 @@ export class TreeExpansion implements Expansion {
     this.faults.push(fault);
   }
 
-  warn(message: string, file: string): void {
-    if (!this.warnedOf.has(file)) this.warnings.push(message);
-    this.warnedOf.add(file);
+  warn(message: string, subject: string): void {
+    if (!this.warnedOf.has(subject)) this.warnings.push(message);
+    this.warnedOf.add(subject);
   }
 
   async expand(content: unknown, parent: PlanNode): Promise<Seen> {

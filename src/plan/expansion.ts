@@ -17,8 +17,8 @@ export interface Expansion {
   /** Awaits the user's code, and names `subject` if that stalls. */
   wait<T>(work: PromiseLike<T>, subject: string): Promise<T>;
   report(fault: Fault): void;
-  /** Warns once of `file`, however many tags come across it. */
-  warn(message: string, file: string): void;
+  /** Warns once of `subject`, such as a file, however many tags come across it. */
+  warn(message: string, subject: string): void;
 }
 
 export const SLOT = Symbol('slot');

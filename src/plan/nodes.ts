@@ -1,6 +1,7 @@
 import type { ProviderScope } from '../container/provider-spec';
 import type { Origin } from '../jsx/origin';
 import type { Declaration, PlanNode, PluginNode, QueueNode } from './plan';
+import { NO_ROUTE_OPTIONS } from './route-options';
 
 type OfKind<Kind> = Declaration & { kind: Kind };
 
@@ -21,6 +22,7 @@ export function createNode(
     selfClosing: false,
     depth: 0,
     url: '',
+    routeOptions: NO_ROUTE_OPTIONS,
     ownScope: scope,
     scope,
   };

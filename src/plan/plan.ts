@@ -6,6 +6,7 @@ import type { Fault } from '../errors/fault';
 import type { Place } from '../errors/place';
 import type { LoggerSettings } from '../logging/loggers';
 import type { InputSchema, RouteSchema } from '../validation/route-schema';
+import type { RouteOptions } from './route-options';
 import type { ServerOptions } from './server-options';
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'] as const;
@@ -19,6 +20,7 @@ export interface RouteDeclaration {
   path: string;
   handler: Callback;
   schema: RouteSchema | undefined;
+  routeOptions?: RouteOptions;
   /** Set for a route that a folder holds. */
   file?: string;
   /** Set where the handler is a tag's own: the user's functions that it calls with the props. */
@@ -98,9 +100,10 @@ export interface PluginDeclaration {
 /** What one tag says, once its props are checked. */
 export type Declaration =
   | { kind: 'server'; options: ServerOptions }
-  | { kind: 'group'; prefix: string; schema?: RouteSchema }
+  | { kind: 'group'; prefix: string; schema?: RouteSchema; routeOptions?: RouteOptions }
   | { kind: 'routes'; dir: string | URL; prefix: string }
-  | { kind: 'config'; file: string; prefix: string }
+  /** A folder's `_config`, or with `method` a route file's config for that handler. */
+  | { kind: 'config'; file: string; prefix: string; method?: Method }
   | ProvidersDeclaration
   | ({ kind: 'logger' } & LoggerSettings)
   | { kind: 'cors'; options: FastifyCorsOptions }
@@ -121,6 +124,8 @@ export interface PlanNode<Kind extends Declaration = Declaration> extends Place 
   depth: number;
   /** The URL prefix here, the node's own included. For a route, its whole URL. */
   url: string;
+  /** Those of the groups above, and its own. */
+  routeOptions: RouteOptions;
   /** The providers that the tag's own code sees. */
   ownScope: ProviderScope;
   /** The providers that its descendants see. */
@@ -186,6 +191,8 @@ export interface PropsReader {
 /** The seam that `createPlugin` and the bundled integrations are built on. */
 export interface Integration<Props = object> {
   name: string;
+  /** Made by `createPlugin`, so we cannot know what it reads. */
+  isUsers?: boolean;
   /** Gets a Fastify context of its own even with no children, so that siblings do not collide. */
   isolated?: boolean;
   /** An endpoint covers nothing, so it refuses children. A cover needs them, as `Middleware` does. */

@@ -89,3 +89,22 @@ function unguarded(inner: PlanNode, outer: PlanNode, route: RouteNode, missing: 
     place: inner,
   };
 }
+
+// The plugins that read these are used by our tags in another way, and never see a route's config.
+const TAG_FOR_KEY = { rateLimit: 'RateLimiter', cors: 'Cors' };
+
+/** In a tree with no plugin of the user's, nothing could read these keys. */
+export function unreadConfigWarnings(nodes: PlanNode[]): string[] {
+  if (nodes.some(({ declaration: it }) => it.kind === 'plugin' && it.integration.isUsers))
+    return [];
+  return nodes.flatMap((node) => {
+    const { declaration } = node;
+    const config = ('routeOptions' in declaration && declaration.routeOptions?.config) || {};
+    return Object.entries(TAG_FOR_KEY)
+      .filter(([key]) => key in config)
+      .map(
+        ([key, tag]) =>
+          `${displayPlace(node)} has config.${key}, which no plugin reads. Put <${tag}> around it instead.`,
+      );
+  });
+}

@@ -325,7 +325,7 @@ describe('start-up names the file', () => {
       'middlewares',
       'Middleware',
       'guard',
-      'GET_MIDDLEWARE',
+      'GET_MIDDLEWARES',
       'GET_SHEMA',
       'get_schema',
     ].map((name) => [

@@ -37,6 +37,7 @@ export function guardPluginRoutes(
     const { position } = stateOf(this);
     const site = siteOfCopy(route, position.site) ?? position.site;
     const gates = gatesTo(position.site, this);
+    route.bodyLimit ??= site.node.routeOptions.bodyLimit;
     Object.assign(route, guarded(route, site, gates));
     if (gates.length > 0) keepGates(route, gates);
     siblings.add(this, route);
@@ -71,7 +72,7 @@ function siteOfCopy(route: RouteOptions, site: Site): Site | undefined {
 
 /** Layers see the parsed body, so beneath one, a route's `onRequest` hooks have to wait for it too. */
 function guarded(options: HookOptions, site: Site, gates: Hook[]): HookOptions {
-  const config = { ...options.config, [SITE]: site };
+  const config = { ...site.node.routeOptions.config, ...options.config, [SITE]: site };
   if (site.steps.length === 0) return { config };
   const own = [...hooksIn(options.onRequest), ...hooksIn(options.preValidation)];
   return { config, onRequest: [], preValidation: [...gates, ...own] };

@@ -64,6 +64,7 @@ function preflightMethod({ raw }: FastifyRequest): string | undefined {
 function open(site: Site, request: FastifyRequest, reply: FastifyReply): Exchange {
   const exchange = openExchange(site, request, reply);
   if (site.logsRequests) logWhenEnded(exchange);
+  for (const arrive of site.arrivals) arrive(exchange);
   return exchange;
 }
 

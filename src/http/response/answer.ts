@@ -13,6 +13,7 @@ export class Answer implements Outlet {
   private handedOver = false;
   private failing = false;
   private hasBody = false;
+  private timedOut: Error | undefined = undefined;
   private undone: { error: unknown; status: number } | undefined = undefined;
 
   constructor(readonly reply: FastifyReply) {}
@@ -36,6 +37,21 @@ export class Answer implements Outlet {
     return this.begun || this.reply.sent || this.reply.raw.headersSent;
   }
 
+  /** Whether there is something to send, and not merely somebody who means to. */
+  hasResponse(): boolean {
+    return this.hasBody || this.failing || this.reply.sent || this.reply.raw.headersSent;
+  }
+
+  /** What the client got in place of the steps' outcome, because their time was up. */
+  get expiry(): Error | undefined {
+    return this.timedOut;
+  }
+
+  expire(error: Error): void {
+    this.timedOut = error;
+    this.begun = true;
+  }
+
   claim(): void {
     this.begun = true;
   }
@@ -49,7 +65,7 @@ export class Answer implements Outlet {
 
   /** The response that had begun came to nothing, so another may take its place. */
   withdraw(): void {
-    this.begun = false;
+    this.begun = this.timedOut !== undefined;
   }
 
   enterErrorHandler(): void {

@@ -11,6 +11,7 @@ import { statusOf } from './send';
 
 /** The part of an `Answer` that a checkpoint needs. */
 interface Answered extends Outlet {
+  readonly expiry: Error | undefined;
   noteUndoneStatus(error: unknown, status: number): void;
 }
 
@@ -29,6 +30,7 @@ export class ReplyCheckpoint implements Checkpoint {
   }
 
   collect(draft: Draft): InterceptedResponse {
+    if (this.outlet.expiry) throw this.outlet.expiry;
     const status = statusOf(draft, this.reply);
     const { body } = draft;
     // The interceptor may send something else, and a fetched body would keep its connection.
@@ -53,6 +55,7 @@ export class ReplyCheckpoint implements Checkpoint {
 
   outcome(): InterceptedResponse | Error {
     const { reply } = this;
+    if (this.outlet.expiry) return this.outlet.expiry;
     if (!reply.sent) return new ClientGone();
     const wasUpgraded = !reply.raw.headersSent && reply.request.headers.upgrade !== undefined;
     return { status: wasUpgraded ? 101 : reply.statusCode, headers: {}, body: undefined };

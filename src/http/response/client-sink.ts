@@ -42,6 +42,9 @@ function send(exchange: Exchange, draft: Draft): void {
 
 function fail(exchange: Exchange, thrown: unknown): void {
   const error = readable(thrown);
+  // Nobody waits for an answer, and stopping is what the signal asked for.
+  const { outlet } = exchange;
+  if ((outlet.expiry ?? outlet.hasEnded()) && exchange.wasAbortedBy(error)) return;
   const response = error instanceof HttpError ? error.response : undefined;
   if (exchange.outlet.isAnswered()) return failLate(exchange, error, response !== undefined);
   try {

@@ -51,9 +51,11 @@ export class RouteMounter {
     const site = { ...above, steps: [...above.steps, last] };
     const pattern = routerPattern(node.url);
 
+    const { bodyLimit, config } = node.routeOptions;
     const options: Omit<RouteOptions, 'url' | 'handler'> = {
       method,
-      config: { [SITE]: site } as object,
+      bodyLimit,
+      config: { ...config, [SITE]: site } as object,
     };
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });

@@ -6,6 +6,7 @@ import type { PlanNode } from '../../plan/plan';
 import { CorsPolicy } from '../cors/policy';
 import type { Site } from '../exchange';
 import { limiterSteps } from '../rate-limit/step';
+import { arrivalsAt } from '../request/arrival';
 
 export type Sites = (node: PlanNode) => Site;
 
@@ -22,8 +23,11 @@ export async function assembleSites(fastify: FastifyInstance, runtime: Runtime):
   const sites = new Map<PlanNode | undefined, Site>();
   for (const node of runtime.plan.nodes) {
     const above = sites.get(node.parent);
+    const track = trackTo(node, above, runtime, limiters.get(node));
+    const isAsAbove = track.steps === above?.steps && node.routeOptions === above.node.routeOptions;
     sites.set(node, {
-      ...trackTo(node, above, runtime, limiters.get(node)),
+      ...track,
+      arrivals: isAsAbove ? above.arrivals : arrivalsAt(track),
       logsRequests: isKind(node, 'logger') || (above?.logsRequests ?? false),
       cors: isKind(node, 'cors') ? new CorsPolicy(fastify, node.declaration.options) : above?.cors,
     });

@@ -1,15 +1,14 @@
 import path from 'node:path';
-import { declareLayer } from '../tags/layer-declaration';
-import { describeValue } from '../../errors/describe-value';
 import type { Fault } from '../../errors/fault';
 import { displayFile, locationOf } from '../../errors/place';
-import { faultsOf } from '../../errors/tagliatelle-error';
-import { element, type Component } from '../../jsx/element';
-import { SLOT, type Expansion, type Slot } from '../expansion';
+import type { Component } from '../../jsx/element';
+import type { Expansion } from '../expansion';
+import { expandAround } from './config-component';
+import { FileMount } from './mount-file';
 import { candidatesFor, findFolder } from './locate';
 import { loadModule, type ModuleExports } from './load-module';
 import { ancestorsOf, isKind } from '../nodes';
-import { METHODS, type PlanNode, type RouteDeclaration } from '../plan';
+import type { PlanNode } from '../plan';
 import { configExportMistakes, exportMistakes } from './route-exports';
 import { configIn, scanFolder, skippedIn, type RouteFile, type RouteFolder } from './scan-folder';
 import { looksLikeGuard, unimported, unreadGuard } from './unread-guards';
@@ -92,24 +91,12 @@ class FolderMount {
     const exports = await this.load(file, parent, configExportMistakes);
     if (!exports) return;
 
-    let rendered = false;
-    const slot: Slot = Object.assign(() => undefined, {
-      [SLOT]: (inner: PlanNode) => {
-        rendered = true;
-        return this.contents(folder, '', inner);
-      },
-    });
-    const children = element(slot, {}, undefined);
-    const seen = await this.expansion.expand(
-      element(exports.default as Component, { children }, undefined),
+    const fill = (inner: PlanNode): Promise<void> => this.contents(folder, '', inner);
+    const lost = "This _config does not render its children, so its folder's routes are lost.";
+    await expandAround(exports.default as Component, fill, {
       node,
-    );
-    if (rendered || seen === 'failed') return;
-    this.expansion.report({
-      code: 'TAG_INVALID_CONFIG',
-      summary: "This _config does not render its children, so its folder's routes are lost.",
-      fix: 'Take { children } as a prop, and put {children} inside the tags that should cover them.',
-      place: node,
+      lost,
+      expansion: this.expansion,
     });
   }
 
@@ -126,38 +113,8 @@ class FolderMount {
     parent: PlanNode,
   ): Promise<void> {
     const exports = await this.load(file, parent, exportMistakes);
-    const holder = exports && this.middleware(exports, file, parent);
-    if (!holder) return;
-    const url = joinUrl(prefix, segment);
-    for (const method of METHODS.filter((name) => name in exports)) {
-      const handler = exports[method];
-      const schema = exports[`${method}_SCHEMA`];
-      const route = { kind: 'route', method, path: url, handler, schema, file } as RouteDeclaration;
-      this.expansion.add(route, `${method} ${url || '/'}`, { file }, holder);
-    }
-  }
-
-  /** Nests a node for each of the file's middleware, and gives the innermost. */
-  private middleware(exports: ModuleExports, file: string, parent: PlanNode): PlanNode | undefined {
-    let holder = parent;
-    for (const use of 'middleware' in exports ? [exports.middleware].flat(Infinity) : []) {
-      const fault: Fault = {
-        code: 'TAG_INVALID_EXPORT',
-        summary: `The export "middleware" holds ${describeValue(use)}, which is not a middleware.`,
-        fix: 'Export a function, a class with a use method, or a list of them. If you did, look for a circular import.',
-        place: parent,
-        file,
-      };
-      if (typeof use !== 'function') return void this.expansion.report(fault);
-      try {
-        const [declaration, detail] = declareLayer('middleware', { use });
-        const label = detail ? `Middleware(${detail})` : 'Middleware';
-        holder = this.expansion.add(declaration, label, { file }, holder);
-      } catch (error) {
-        return void faultsOf(error, fault).forEach((found) => this.expansion.report(found));
-      }
-    }
-    return holder;
+    if (!exports) return;
+    await new FileMount(file, exports, joinUrl(prefix, segment), this.expansion).beneath(parent);
   }
 
   private async load(

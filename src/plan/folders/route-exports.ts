@@ -2,6 +2,7 @@ import { describeValue } from '../../errors/describe-value';
 import type { Fault } from '../../errors/fault';
 import { nearMiss } from '../../errors/near-miss';
 import type { ModuleExports } from './load-module';
+import { COVERS, isOwnConstant, misspeltCover } from './method-exports';
 import { METHODS } from '../plan';
 
 const SCHEMAS = METHODS.map((method) => `${method}_SCHEMA`);
@@ -24,7 +25,7 @@ export function exportMistakes(exports: ModuleExports): Fault[] {
 /** A `_config` is only read for its default export. */
 export function configExportMistakes(exports: ModuleExports): Fault[] {
   const ignored = Object.keys(exports).filter(
-    (name) => KNOWN.includes(name) || intendedName(name, exports[name]) === 'middleware',
+    (name) => KNOWN.includes(name) || isGuardName(name, exports[name]),
   );
   const faults = ignored.map((name) =>
     invalid(
@@ -42,9 +43,33 @@ export function configExportMistakes(exports: ModuleExports): Fault[] {
   return faults;
 }
 
+function isGuardName(name: string, value: unknown): boolean {
+  if (COVERS.includes(name)) return !isOwnConstant(name, value);
+  return /middleware$/i.test(intendedName(name, value) ?? '');
+}
+
+function coverMistake(name: string, exports: ModuleExports): Fault | undefined {
+  const value = exports[name];
+  const [method = '', kind] = name.split('_');
+  if (isOwnConstant(name, value)) return undefined;
+  if (!(method in exports)) {
+    const fix = method === 'HEAD' ? `GET_${kind} covers the HEAD that a GET answers.` : '';
+    return invalid(
+      `${name} has no ${method} handler beside it.`,
+      `Rename it, or remove it. ${fix}`.trim(),
+    );
+  }
+  if (kind === 'MIDDLEWARE' || typeof value === 'function') return undefined;
+  return invalid(
+    `${name} is ${describeValue(value)}, not a component.`,
+    `Export ({ children }) => <Middleware use={…}>{children}</Middleware>, or use ${method}_MIDDLEWARE. If you did, look for a circular import.`,
+  );
+}
+
 function mistakeIn(name: string, exports: ModuleExports): Fault | undefined {
   const value = exports[name];
   if (name === 'middleware') return undefined;
+  if (COVERS.includes(name)) return coverMistake(name, exports);
   if (SCHEMAS.includes(name)) {
     const method = name.replace('_SCHEMA', '');
     if (!(method in exports)) {
@@ -72,6 +97,8 @@ function mistakeIn(name: string, exports: ModuleExports): Fault | undefined {
 }
 
 function intendedName(name: string, value: unknown): string | undefined {
+  const cover = misspeltCover(name, value);
+  if (cover) return cover;
   const upper = name.toUpperCase();
   if (nearMiss(name, ['middleware']) || /^(?:GUARDS?|[A-Z]+_MIDDLEWARES?)$/.test(upper)) {
     return 'middleware';

@@ -59,7 +59,7 @@ export function declareLayer(
     ? toProviderSpec(subject, { useClass: use, inject, scope })
     : undefined;
   // An inline arrow function takes the name of the prop that it was written in.
-  const ownName = /^(?:use|middleware)$/.test(use.name) ? '' : use.name;
+  const ownName = /^(?:use|middleware|[A-Z]+_MIDDLEWARE)$/.test(use.name) ? '' : use.name;
   const added = { provides: [...new Set([...provides, ...rebinds])], rebinds: [...rebinds] };
   return [{ kind, use, provider, ...added, name }, name ?? ownName];
 }

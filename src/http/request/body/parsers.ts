@@ -5,6 +5,7 @@ import { inflateBody } from './content-encoding';
 import { parseForm } from './form';
 import { createJsonParser } from './json';
 import { MEDIA_TYPES, parsedByCatchAll } from './plugin-parsers';
+import { isRecorded } from './raw-body';
 import { wasDecodedByHook } from './wire';
 
 export interface BodyLimits {
@@ -41,6 +42,8 @@ export function installBodyParsers(fastify: FastifyInstance, limits: BodyLimits)
 
 function parseBody(request: FastifyRequest, bytes: Buffer, read: BodyReader, done: Done): void {
   if (bytes.length === 0 || request.is404) return done(null, undefined);
+  // A route that asks for the bytes can read any media type.
+  if (read === refuseMediaType && isRecorded(request)) return done(null, undefined);
 
   const { headers } = request;
   const encoding = headers['content-encoding'];
