@@ -9,12 +9,14 @@ import { Passage } from './plugins/passage';
 import { RouteLog } from './logs/route-log';
 import { isRecorded, recordedBody } from './request/body/raw-body';
 import { Answer } from './response/answer';
+import type { ResponseSchemas } from './response/response-schemas';
 
 /** A track, with what applies to a request before its first step. */
 export interface Site extends Track {
   readonly logsRequests: boolean;
   readonly cors: CorsPolicy | undefined;
   readonly arrivals: readonly ((exchange: Exchange) => void)[];
+  readonly responses?: ResponseSchemas | undefined;
 }
 
 const EXCHANGE = Symbol('exchange');

@@ -54,6 +54,8 @@ export interface Track {
   readonly node: PlanNode;
   readonly steps: readonly Step[];
   readonly logger: Logger;
+  /** Checks each response on its way to an interceptor. */
+  readonly responses?: { screen(interceptor: Sink): Sink } | undefined;
 }
 
 /** The props that only a request has a value for. */

@@ -1,3 +1,4 @@
+import { isRecord } from '../validation/outcome';
 import type { RouteSchema } from '../validation/route-schema';
 import type { PlanNode } from './plan';
 
@@ -21,6 +22,11 @@ function merge(outer: RouteSchema, inner: RouteSchema): RouteSchema {
   if ('~standard' in inner) return inner;
   const given = Object.entries(inner).filter(([, value]) => value !== undefined);
   const merged: RouteSchema = { ...outer, ...Object.fromEntries(given) };
-  if (outer.response && inner.response) merged.response = { ...outer.response, ...inner.response };
+  if (isByStatus(outer.response) && isByStatus(inner.response))
+    merged.response = { ...outer.response, ...inner.response };
   return merged;
+}
+
+function isByStatus(response: unknown): response is object {
+  return isRecord(response) && !('~standard' in response);
 }

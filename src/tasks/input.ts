@@ -8,6 +8,7 @@ import type { Plan, TaskNode } from '../plan/plan';
 import { compilerFor } from '../plan/schema-compiler';
 import type { CompiledSchema } from '../validation/compile';
 import type { ProvidedConstraints } from '../validation/constraints';
+import { misplacedOptions, type MisplacedOption } from '../validation/route-options';
 import { ValidationFailure } from '../validation/validation-failure';
 
 /** A task's schema, compiled. */
@@ -24,6 +25,9 @@ export function compileInputs(plan: Plan, faults: Fault[]): Map<TaskNode, InputC
   const compile = compilerFor(plan, {});
   for (const task of checked) {
     const { name, schema } = task.declaration;
+    const misplaced = misplacedOptions(schema);
+    faults.push(...misplaced.map((option) => optionFault(task, option)));
+    if (misplaced.length > 0) continue;
     try {
       checks.set(task, inputCheck(name, compile({ body: schema })));
     } catch (error) {
@@ -38,6 +42,17 @@ export function compileInputs(plan: Plan, faults: Fault[]): Map<TaskNode, InputC
     }
   }
   return checks;
+}
+
+function optionFault(task: TaskNode, { key, isHook }: MisplacedOption): Fault {
+  return {
+    code: 'TAG_INVALID_SCHEMA',
+    summary: `The schema of the task "${task.declaration.name}" has "${key}", which is Fastify's and does nothing in a task.`,
+    fix: isHook
+      ? 'Put <Middleware> or <Interceptor> around the task.'
+      : `Remove it. If the input has a field of that name, declare it under "properties".`,
+    place: task,
+  };
 }
 
 /** A task's own props yield to a provider of their name, which its author is unlikely to expect. */

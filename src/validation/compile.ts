@@ -8,6 +8,7 @@ import {
   type ValidationDetail,
 } from './outcome';
 import { createPartCompiler, type PartCheck } from './part-compiler';
+import { compileResponses, type Responses } from './response/compile-responses';
 import type { InputPart, RouteSchema } from './route-schema';
 import { rejectMistakes } from './schema-mistakes';
 import { ValidationFailure } from './validation-failure';
@@ -27,6 +28,8 @@ export type InputValidator = (
 
 export interface CompiledSchema {
   validate: InputValidator | undefined;
+  /** Set if a response's schema is a class or a Standard Schema. */
+  responses: Responses | undefined;
   /** What Fastify gets as the route's schema: no class and no Standard Schema. */
   forFastify: FastifySchema;
   /** For start-up to show. Schemas that share a class repeat them. */
@@ -79,7 +82,9 @@ export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
     const validate = steps.length > 0 ? combine(steps, options.maxDetails) : undefined;
     const warnings = all.flatMap((one) => one.warnings ?? []);
     const constraints = [...new Set(all.flatMap((one) => one.constraints ?? []))];
-    return { validate, forFastify, warnings, constraints };
+    const { responses, forFastify: response } = compileResponses(schema.response, warnings);
+    if (responses) forFastify.response = response;
+    return { validate, responses, forFastify, warnings, constraints };
   };
 }
 

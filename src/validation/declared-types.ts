@@ -14,6 +14,7 @@ export class DeclaredTypes {
   private readonly within = new Map<string, DeclaredTypes>();
   private readonly patterns: [string, RegExp][];
   private readonly tupleLength: number;
+  private named: string[] | undefined;
 
   constructor(
     nodes: SchemaNode[],
@@ -35,6 +36,13 @@ export class DeclaredTypes {
 
   get isDeclared(): boolean {
     return this.branches.length > 0;
+  }
+
+  /** The fields that some branch names. */
+  get names(): string[] {
+    return (this.named ??= this.branches.flatMap(({ schema }) =>
+      Object.keys(schema.properties ?? {}),
+    ));
   }
 
   field(name: string): DeclaredTypes {

@@ -35,13 +35,6 @@ export function rejectMistakes(schema: RouteSchema): void {
   for (const [key, value] of Object.entries(schema)) {
     if (!KEYS.includes(key)) rejectStrayKey(key, value);
   }
-  if (holdsCodeSchema(schema.response)) {
-    throw new Error(
-      'The "response" schema holds a class or a Standard Schema, but responses take JSON Schema ' +
-        'by status, as in { 200: { type: "object", properties: … } }. ' +
-        'For zod, write { 200: z.toJSONSchema(schema, { target: "draft-7" }) }.',
-    );
-  }
 }
 
 function rejectStrayKey(key: string, value: unknown): void {

@@ -45,7 +45,6 @@ test.each([
   ['a nested class with no @Type and no metadata', { body: Untyped }, 'Add @Type'],
   ['a constraint that would never run', { body: Unchecked }, '@ValidatorConstraint()'],
   ['invalid JSON Schema', { body: { type: 'text' } }, 'The "body" schema cannot be used'],
-  ['a class as a response schema', { response: { 200: Named } }, 'responses take JSON Schema'],
   ['a class inside JSON Schema', { body: { type: 'array', items: Named } }, 'inside JSON Schema'],
   ['fields with no z.object around them', { body: { name: z.string() } }, 'inside JSON Schema'],
 ])('%s stops start-up and says why', async (_name, schema, message) => {

@@ -25,7 +25,8 @@ export const clientSink: Sink = {
 function send(exchange: Exchange, draft: Draft): void {
   const { reply } = exchange;
   try {
-    const pending = sendDraft(draft, reply);
+    const { responses } = exchange.track;
+    const pending = responses ? responses.send(draft, reply) : sendDraft(draft, reply);
     if (pending === undefined || pending === reply || !isThenable(pending)) return;
     exchange.hold();
     pending.then(

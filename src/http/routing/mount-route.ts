@@ -19,6 +19,7 @@ import { SITE } from './sites';
 import { watchedWalk } from './watched-walk';
 import { HandlerStep, type Validate } from '../../pipeline/steps/handler';
 import { clientSink } from '../response/client-sink';
+import { ResponseSchemas } from '../response/response-schemas';
 
 // We validate after the layers. Fastify only keeps the schemas, for plugins to read.
 const skipValidation = () => (): boolean => true;
@@ -48,7 +49,8 @@ export class RouteMounter {
         validating(schema.validate, node.depth, TreeConstraints.at(vantage, schema.constraints)),
       vantage,
     );
-    const site = { ...above, steps: [...above.steps, last] };
+    const responses = schema?.responses && new ResponseSchemas(schema.responses, node);
+    const site = { ...above, steps: [...above.steps, last], responses };
     const pattern = routerPattern(node.url);
 
     const { bodyLimit, config } = node.routeOptions;
@@ -59,6 +61,7 @@ export class RouteMounter {
     };
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
+    if (responses) options.preSerialization = responses.preSerialization;
     if (pattern.renames.length + pattern.required.length > 0)
       Object.assign(options, paramsHooks(pattern, context));
     for (const url of pattern.urls) this.add(context, site, { ...options, url }, pattern);

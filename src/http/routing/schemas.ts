@@ -1,7 +1,11 @@
 import type { Fault } from '../../errors/fault';
-import type { Plan, RouteNode } from '../../plan/plan';
+import { ancestorsOf, isKind } from '../../plan/nodes';
+import type { Plan, PlanNode, RouteNode } from '../../plan/plan';
 import { compilerFor } from '../../plan/schema-compiler';
 import type { CompiledSchema } from '../../validation/compile';
+import { compileResponses } from '../../validation/response/compile-responses';
+import { misplacedOptions } from '../../validation/route-options';
+import type { RouteSchema } from '../../validation/route-schema';
 
 export function invalidSchema(route: RouteNode, cause: unknown): Fault {
   return {
@@ -18,9 +22,12 @@ export function compileSchemas(plan: Plan, faults: Fault[]): Map<RouteNode, Comp
   const compile = compilerFor(plan, {});
   const hasPlugins = plan.nodes.some(({ declaration }) => declaration.kind === 'plugin');
   const compiled = new Map<RouteNode, CompiledSchema>();
+  faults.push(...plan.nodes.flatMap(groupFaults));
   for (const route of plan.routes) {
     const { schema, method } = route.declaration;
     if (!schema) continue;
+    faults.push(...optionFaults(route, schema, `${method} ${route.url}`, method));
+    if (misplacedOptions(schema).length > 0) continue;
     try {
       if (schema.body !== undefined && (method === 'GET' || method === 'HEAD')) {
         throw new Error(`A ${method} request has no body. Use "querystring" instead.`);
@@ -31,6 +38,42 @@ export function compileSchemas(plan: Plan, faults: Fault[]): Map<RouteNode, Comp
     }
   }
   return compiled;
+}
+
+/** A group's schema may reach no route, or be overridden on the way. */
+function groupFaults(node: PlanNode): Fault[] {
+  if (!isKind(node, 'group') || !node.declaration.schema) return [];
+  const { schema } = node.declaration;
+  const faults = optionFaults(node, schema, node.label);
+  try {
+    compileResponses(schema.response, []);
+  } catch (cause) {
+    const summary = `The schema of ${node.label} is not valid.`;
+    faults.push({
+      code: 'TAG_INVALID_SCHEMA',
+      summary,
+      fix: 'Mend the cause above.',
+      place: node,
+      cause,
+    });
+  }
+  return faults;
+}
+
+/** A key that comes from a group is reported there, and not again for each route. */
+function optionFaults(node: PlanNode, schema: RouteSchema, name: string, method?: string): Fault[] {
+  const isInherited = (key: string): boolean =>
+    ancestorsOf(node).some(
+      (above) => isKind(above, 'group') && above.declaration.schema?.[key] === schema[key],
+    );
+  return misplacedOptions(schema, method)
+    .filter(({ key }) => !isInherited(key))
+    .map(({ key, isHook, fix }) => ({
+      code: 'TAG_INVALID_SCHEMA',
+      summary: `The schema of ${name} has "${key}", a Fastify ${isHook ? 'hook that would never run' : 'route option that would be ignored'}.`,
+      fix,
+      place: node,
+    }));
 }
 
 function isMissingReference(error: unknown): boolean {

@@ -27,6 +27,7 @@ export async function assembleSites(fastify: FastifyInstance, runtime: Runtime):
     const isAsAbove = track.steps === above?.steps && node.routeOptions === above.node.routeOptions;
     sites.set(node, {
       ...track,
+      responses: undefined,
       arrivals: isAsAbove ? above.arrivals : arrivalsAt(track),
       logsRequests: isKind(node, 'logger') || (above?.logsRequests ?? false),
       cors: isKind(node, 'cors') ? new CorsPolicy(fastify, node.declaration.options) : above?.cors,

@@ -56,7 +56,12 @@ export { decorationsOf } from '../../validation/dto/class-validator-internals';
 export type { Decoration, DtoClass, DtoModel, Field, FieldType } from '../../validation/dto/model';
 export { createModelReader } from '../../validation/dto/read-model';
 export { isRecord } from '../../validation/outcome';
-export { isFluentSchema } from '../../validation/schema-mistakes';
+export {
+  createResponseModelReader,
+  keepsType,
+  type ResponseField,
+} from '../../validation/response/response-model';
+export { isCodeSchema, isFluentSchema } from '../../validation/schema-mistakes';
 export { inputTypesOf } from '../../validation/standard-input-types';
 export { isStandardSchema } from '../../validation/standard-schema';
 export { isZod4, isZodDate } from '../../validation/zod-internals';

@@ -1,5 +1,8 @@
 import {
   createModelReader,
+  createResponseModelReader,
+  keepsType,
+  type ResponseField,
   decorationsOf,
   type DtoClass,
   type DtoModel,
@@ -7,12 +10,12 @@ import {
   type FieldType,
 } from '../seam';
 import { withKeywords } from './dto-keywords';
-import type { JsonSchema } from './json-schema';
+import type { JsonSchema, Side } from './json-schema';
 
 type Refer = (model: DtoModel) => JsonSchema;
 
-/** What a class-validator class accepts, as JSON Schema with a definition for each class. */
-export function describeDto(dto: DtoClass): JsonSchema {
+/** What a DTO class accepts or sends, as JSON Schema with a definition for each class. */
+export function describeDto(dto: DtoClass, side: Side): JsonSchema {
   const $defs: Record<string, JsonSchema> = {};
   const names = new Map<DtoModel, string>();
 
@@ -22,11 +25,12 @@ export function describeDto(dto: DtoClass): JsonSchema {
       while (name in $defs) name += '_';
       names.set(model, name);
       $defs[name] = {};
-      $defs[name] = describeModel(model, refer);
+      $defs[name] = side === 'input' ? describeModel(model, refer) : describeResponse(model, refer);
     }
     return { $ref: `#/$defs/${names.get(model)}` };
   };
-  return { ...refer(createModelReader()(dto)), $defs };
+  const read = side === 'input' ? createModelReader() : createResponseModelReader();
+  return { ...refer(read(dto)), $defs };
 }
 
 function describeModel({ dto, fields }: DtoModel, refer: Refer): JsonSchema {
@@ -50,11 +54,35 @@ function describeModel({ dto, fields }: DtoModel, refer: Refer): JsonSchema {
   };
 }
 
+function describeResponse({ dto, fields }: DtoModel, refer: Refer): JsonSchema {
+  const shown = fields as ResponseField[];
+  const required = shown
+    .filter(({ conditions, afterRules }) => conditions.length === 0 && !afterRules)
+    .filter((field) => field.isNested || needsValue(field))
+    .map(({ key }) => key);
+  const properties = shown.map((field) => {
+    // Only the rules can say what a transform gives.
+    const isKnown =
+      keepsType(field) || (!field.afterRules && (field.rules.length > 0 || field.isNested));
+    const schema = isKnown ? describeField(field, refer) : {};
+    return [field.key, isNullable(dto, field) ? orNull(schema) : schema];
+  });
+  return {
+    type: 'object',
+    properties: Object.fromEntries(properties),
+    required: required.length > 0 ? required : undefined,
+  };
+}
+
 const PASS_WHEN_MISSING = ['isEmpty', 'notEquals', 'isNotIn'];
 
-function isRequired({ conditions, rules, type, transform }: Field): boolean {
+function isRequired(field: Field): boolean {
+  const { conditions, type, transform } = field;
   if (conditions.length > 0 || transform?.whenMissing) return false;
-  if (type.kind === 'object' || type.kind === 'union') return true;
+  return type.kind === 'object' || type.kind === 'union' || needsValue(field);
+}
+
+function needsValue({ rules }: Field): boolean {
   return rules.some(
     ({ decoration: { name = '', validateIf } }) => !validateIf && !PASS_WHEN_MISSING.includes(name),
   );

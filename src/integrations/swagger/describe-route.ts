@@ -1,6 +1,7 @@
 import type { FastifyBaseLogger, RouteOptions } from 'fastify';
 import type { RouteSchema } from '../../index';
 import {
+  isCodeSchema,
   isFluentSchema,
   isKind,
   isRecord,
@@ -12,13 +13,14 @@ import type { Components } from './components';
 import { describeDto } from './describe-dto';
 import { describeStandard, outlineStandard } from './describe-standard';
 import { parametersForPlugin } from './dialects/for-plugin';
-import { mapValues, type JsonSchema } from './json-schema';
+import { mapValues, type JsonSchema, type Side } from './json-schema';
 import { contentOf, mainMediaType, takesOnlyForms, withOneMediaType } from './media-types';
 import { allowsNoBody } from './optional-body';
 import { dialectOf, type SwaggerProps } from './options';
 import { asParameters, paramsFor } from './parameters';
 import { documentPaths } from './paths';
 
+const NO_BODY = ['204', '205', '304'];
 const PARAMETERS = ['params', 'querystring', 'headers'] as const;
 
 export interface Operation {
@@ -67,20 +69,27 @@ export class RouteDescriber {
 
   private convert(given: RouteSchema, label: string): RouteSchema {
     const isSwagger2 = dialectOf(this.props) === '2.0';
-    const payload = (part: unknown): JsonSchema => {
+    const payload = (part: unknown, side: Side): JsonSchema => {
       const content = contentOf(part);
-      if (!content) return this.components.embed(this.toJsonSchema(part, label));
-      const convert = (media: JsonSchema): object => ({ ...media, schema: payload(media.schema) });
+      if (!content) return this.components.embed(this.toJsonSchema(part, label, side));
+      const convert = (media: JsonSchema): object => ({
+        ...media,
+        schema: payload(media.schema, side),
+      });
       return { ...(part as object), content: mapValues(content, convert) };
     };
     const schema = { ...given };
     for (const part of PARAMETERS) {
       if (given[part] !== undefined) schema[part] = this.parameters(given[part], label);
     }
-    if (given.body !== undefined) schema.body = payload(given.body);
+    if (given.body !== undefined) schema.body = payload(given.body, 'input');
     if (isRecord(given.response)) {
       const isEmpty = Object.keys(given.response).length === 0;
-      schema.response = isEmpty ? undefined : mapValues(given.response, payload);
+      const responses = Object.entries(given.response).map(([status, part]) => [
+        status,
+        NO_BODY.includes(status) && isCodeSchema(part) ? { type: 'null' } : payload(part, 'output'),
+      ]);
+      schema.response = isEmpty ? undefined : Object.fromEntries(responses);
     }
     if (!isSwagger2) return schema;
 
@@ -97,21 +106,29 @@ export class RouteDescriber {
   }
 
   private parameters(part: unknown, label: string): JsonSchema | undefined {
-    const root = this.toJsonSchema(part, label);
+    const root = this.toJsonSchema(part, label, 'input');
     const flat = asParameters(root);
     return flat && this.components.embed(flat, root);
   }
 
-  private toJsonSchema(schema: unknown, label: string): JsonSchema {
-    if (isStandardSchema(schema)) {
-      const described = describeStandard(schema);
+  private toJsonSchema(schema: unknown, label: string, side: Side): JsonSchema {
+    if (Array.isArray(schema)) {
+      // Embedded now, as its references start at its own root.
+      return {
+        type: 'array',
+        items: this.components.embed(this.toJsonSchema(schema[0], label, side)),
+      };
+    }
+    // Fastify serializes by a JSON Schema as it is written, even one that zod has generated.
+    if (isStandardSchema(schema) && (side === 'input' || isCodeSchema(schema))) {
+      const described = describeStandard(schema, side);
       if (described) return described;
       const { vendor } = schema['~standard'];
       const fix = vendor === 'valibot' ? ' Run: npm install @valibot/to-json-schema' : '';
       this.log.warn(`${vendor} gave no JSON Schema for ${label}, so <Swagger> shows less.${fix}`);
       return outlineStandard(schema);
     }
-    if (typeof schema === 'function') return describeDto(schema as DtoClass);
+    if (typeof schema === 'function') return describeDto(schema as DtoClass, side);
     const plain: unknown = isFluentSchema(schema) ? schema.valueOf() : schema;
     return isRecord(plain) ? plain : plain === false ? { not: {} } : {};
   }

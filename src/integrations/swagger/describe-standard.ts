@@ -1,6 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { inputTypesOf, isZod4, isZodDate, loadPeer, missingPeers } from '../seam';
-import { mapSubschemas, type JsonSchema } from './json-schema';
+import { mapSubschemas, type JsonSchema, type Side } from './json-schema';
 
 type Convert = (schema: unknown, options: object) => JsonSchema;
 
@@ -19,20 +19,20 @@ const VALIBOT_OPTIONS = {
     valibotSchema.type === 'date' ? { ...DATE } : undefined,
 };
 
-/** What a Standard Schema accepts, as JSON Schema. Undefined if its library cannot tell. */
-export function describeStandard(schema: StandardSchemaV1): JsonSchema | undefined {
+/** What a Standard Schema takes or gives, as JSON Schema. Undefined if its library cannot tell. */
+export function describeStandard(schema: StandardSchemaV1, side: Side): JsonSchema | undefined {
   const { vendor, jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
   const libraryOptions =
     vendor === 'zod' ? ZOD_OPTIONS : vendor === 'valibot' ? VALIBOT_OPTIONS : {};
   try {
-    if (jsonSchema) return jsonSchema.input({ target: 'draft-07', libraryOptions });
+    if (jsonSchema) return jsonSchema[side]({ target: 'draft-07', libraryOptions });
     if (vendor === 'valibot') {
       const convert = converterIn('@valibot/to-json-schema', 'toJsonSchema');
-      return convert?.(schema, { ...libraryOptions, typeMode: 'input' });
+      return convert?.(schema, { ...libraryOptions, typeMode: side });
     }
     if (!isZod4(schema)) return undefined;
     const convert = converterIn('zod/v4/core', 'toJSONSchema');
-    return convert?.(schema, { ...libraryOptions, io: 'input', target: 'draft-07' });
+    return convert?.(schema, { ...libraryOptions, io: side, target: 'draft-07' });
   } catch {
     // The standard lets a library throw for a schema that JSON Schema cannot express.
     return undefined;

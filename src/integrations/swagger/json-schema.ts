@@ -2,6 +2,9 @@ import { isRecord } from '../seam';
 
 export type JsonSchema = Record<string, unknown>;
 
+/** What a schema takes, or what it gives. */
+export type Side = 'input' | 'output';
+
 const SCHEMA_MAPS = ['properties', 'patternProperties', 'dependentSchemas', 'dependencies'];
 export const DEFINITIONS = ['$defs', 'definitions'];
 const SCHEMAS = [

@@ -36,7 +36,7 @@ export class InterceptorStep implements Step {
         return refusal;
       }
       const started = (attempt = new Attempt(run, this.layer.node.depth));
-      walk(run, this.index + 1, started);
+      walk(run, this.index + 1, run.track.responses?.screen(started) ?? started);
       return started.outcome;
     };
 

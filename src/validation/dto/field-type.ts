@@ -14,6 +14,7 @@ interface FieldSite {
   transformed: boolean;
 }
 
+type IsDto = (target: unknown) => target is DtoClass;
 type Collection = 'list' | 'set' | 'map';
 
 const COLLECTIONS = new Map<unknown, Collection>([
@@ -28,21 +29,25 @@ const LIST_RULE = /^(?:isArray$|array[A-Z])/;
  * Works out a field's type from `@Type`, then its validators, then emitted metadata. The last is
  * missing under esbuild, and says only `Object` for a union.
  */
-export function readFieldType(site: FieldSite, read: ModelReader): FieldType {
+export function readFieldType(site: FieldSite, read: ModelReader, isDto = hasRules): FieldType {
   const { dto, property, decorations } = site;
   const emitted: unknown = Reflect.getMetadata('design:type', dto.prototype as object, property);
-  const collection = collectionOf(decorations, emitted);
-  if (!collection) return readItemType(site, decorations, emitted, read);
+  const collection = collectionOf(decorations, emitted, isDto);
+  if (!collection) return readItemType(site, decorations, emitted, read, isDto);
 
   const itemRules = decorations.filter(({ each }) => each);
-  const item = readItemType(site, itemRules, undefined, read);
+  const item = readItemType(site, itemRules, undefined, read, isDto);
   const isMatrix = itemRules.some(({ name = '' }) => LIST_RULE.test(name));
   const mayNest = holdsDto(item) && !itemRules.some(({ name = '' }) => OBJECT_RULE.test(name));
   if (isMatrix) return { kind: collection, item: { kind: 'list', item, mayNest } };
   return { kind: collection, item, mayNest: mayNest && collection === 'list' };
 }
 
-function collectionOf(decorations: Decoration[], emitted: unknown): Collection | undefined {
+function collectionOf(
+  decorations: Decoration[],
+  emitted: unknown,
+  isDto: IsDto,
+): Collection | undefined {
   const declared = COLLECTIONS.get((emitted as DtoClass | undefined)?.name);
   if (declared) return declared;
   if (decorations.some(({ name = '' }) => LIST_RULE.test(name))) return 'list';
@@ -55,6 +60,7 @@ function readItemType(
   rules: Decoration[],
   emitted: unknown,
   read: ModelReader,
+  isDto: IsDto,
 ): FieldType {
   const type: TypeMetadata | undefined = transformerStorage().findTypeMetadata(
     site.dto,
@@ -89,7 +95,7 @@ function readItemType(
   return { kind: kindOfClass(named) ?? kindOfRules(rules) ?? kindOfClass(emitted) ?? 'any' };
 }
 
-function isDto(target: unknown): target is DtoClass {
+function hasRules(target: unknown): target is DtoClass {
   return typeof target === 'function' && decorationsOf(target as DtoClass).length > 0;
 }
 

@@ -58,7 +58,7 @@ function readField(
   };
 }
 
-function readRules(decoration: Decoration): Rule[] {
+export function readRules(decoration: Decoration): Rule[] {
   if (!decoration.constraintCls) return [];
   const constraints = constraintsOf(decoration);
   if (constraints.length === 0) {

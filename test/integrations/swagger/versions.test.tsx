@@ -1,6 +1,6 @@
 import { createPlugin, Get, Post, type RouteSchema } from 'tagliatelle';
 import { Swagger } from 'tagliatelle/swagger';
-import { Type } from 'class-transformer';
+import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as rules from 'class-validator';
 import fc from 'fast-check';
 import * as v from 'valibot';
@@ -148,6 +148,59 @@ describe.each(VERSIONS)('a document of version %s', (version) => {
     const made = operations[0].responses[201];
     expect(made.description).toBe('Made');
     expect((made.content?.['application/json'] ?? made).schema.properties).toHaveProperty('a');
+  });
+
+  test('is valid with every kind of schema as a response', async () => {
+    const schemas = OBJECTS.filter(
+      (schema) => typeof schema === 'function' || '~standard' in schema,
+    );
+    const generated = fc.sample(anyZod, { seed: 8, numRuns: 30 });
+    const { operations } = await describeAll(
+      version,
+      [...schemas, ...generated].map((schema) => ({
+        response: {
+          200: schema,
+          '4xx': [schema],
+          default: { content: { 'application/json': { schema } } },
+        },
+      })),
+    );
+    expect(Object.keys(operations[0].responses)).toHaveLength(3);
+  });
+
+  test('shows what a response gives, and what a body takes', async () => {
+    class Account {
+      @rules.IsString() @Expose({ name: 'user_name' }) name: string;
+      @rules.IsString() @Exclude({ toPlainOnly: true }) password: string;
+      @Expose() seen: Date;
+      @Transform(({ value }) => String(value), { toPlainOnly: true }) id: number;
+    }
+    const zod = z.object({ n: z.string().transform(Number).pipe(z.number()).default(1) });
+    const valibot = v.object({ n: v.pipe(v.string(), v.transform(Number), v.number()) });
+    const response = { 200: [Account], 201: zod, 202: valibot, 204: z.void() };
+    const { operations, bodies, named } = await describeAll(version, [{ body: Account, response }]);
+
+    const { responses } = operations[0];
+    const schemaAt = (status) =>
+      (responses[status].content?.['application/json'] ?? responses[status]).schema;
+    const target = ({ $ref }) => named[$ref.split('/').at(-1)];
+    expect(Object.keys(target(bodies[0].schema).properties)).toEqual(['user_name', 'password']);
+    expect(target(schemaAt(200).items)).toEqual({
+      type: 'object',
+      properties: {
+        user_name: { type: 'string' },
+        seen: { type: 'string', format: 'date-time' },
+        id: {},
+      },
+      required: ['user_name'],
+    });
+    for (const status of [201, 202]) {
+      expect(schemaAt(status)).toMatchObject({
+        properties: { n: { type: 'number' } },
+        required: ['n'],
+      });
+    }
+    expect(schemaAt(204)).toBeUndefined();
   });
 
   test('calls a body required exactly when a request without one is refused', async () => {

@@ -1,0 +1,46 @@
+type Step = string | number;
+
+/** Why a result does not fit. It is logged, so neither part may quote the result. */
+export interface Flaw {
+  path: Step[];
+  reason: string;
+}
+
+/** Gives a result as it may be sent. Throws or rejects, with a `Misfit` if it can name the fields. */
+export type Shape = (result: unknown) => unknown;
+
+/** Stands in a path for a key that is data, such as a record's. */
+export const ANY_KEY = '*';
+export const MAX_FLAWS = 10;
+
+export class Misfit extends Error {
+  constructor(readonly flaws: Flaw[]) {
+    super('The result does not fit its schema');
+  }
+}
+
+export function misfit(reason: string, path: Step[] = []): Misfit {
+  return new Misfit([{ path, reason }]);
+}
+
+/** Adds `step` to the paths of a `Misfit` on its way up, so that a result that fits builds none. */
+export function within(step: Step, error: unknown): unknown {
+  if (error instanceof Misfit) for (const { path } of error.flaws) path.unshift(step);
+  return error;
+}
+
+/** A line for each flaw. Any other error's message may hold a value, so only its origin is told. */
+export function explainMisfit(error: unknown): string[] {
+  if (error instanceof Misfit) {
+    return error.flaws.map(({ path, reason }) => `${path.join('.') || 'the body'} ${reason}`);
+  }
+  return [`the body ${reasonForThrow(error)}`];
+}
+
+export function reasonForThrow(error: unknown): string {
+  const { name = 'value', message = '', stack = '' } = Object(error) as Partial<Error>;
+  if (String(message).startsWith('Maximum call stack')) return 'contains itself, or is too deep';
+  const frames = String(stack).split(String(message) || '\0');
+  const origin = /^\s+(at .*)$/m.exec(frames.at(-1) as string)?.[1];
+  return `made a getter, a rule or a transform throw (${[name, origin].filter(Boolean).join(' ')})`;
+}

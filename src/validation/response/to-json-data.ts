@@ -1,0 +1,70 @@
+import { isDate, isMap, isSet } from 'node:util/types';
+import { excludedIn } from './excluded';
+import { misfit, within } from './misfit';
+
+type Fields = Record<string, unknown>;
+
+/**
+ * Makes `value` safe for `JSON.stringify`, without the fields that its class excludes, or that of
+ * `source`, which it was made from. It copies only what it has to change.
+ */
+export function toJsonData(value: unknown, source?: unknown): unknown {
+  if (typeof value === 'bigint' && !('toJSON' in BigInt.prototype)) {
+    throw misfit('is a bigint, which JSON cannot hold');
+  }
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return listOf(value, source);
+  if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value as Fields, source);
+  if (isDate(value)) return value;
+  if (isSet(value)) return listOf([...value], source);
+  if (isMap(value)) return fieldsOf(Object.fromEntries(value) as Fields, source);
+  if (!hasToJson(value)) return fieldsOf(value as Fields, value);
+  const json = value.toJSON();
+  return json === value ? fieldsOf(value as unknown as Fields, value) : toJsonData(json, value);
+}
+
+export function hasToJson(value: unknown): value is { toJSON(): unknown } {
+  return typeof (value as Fields | null | undefined)?.toJSON === 'function';
+}
+
+function listOf(list: unknown[], source: unknown): unknown[] {
+  const sources = Array.isArray(source) ? source : isSet(source) ? [...source] : undefined;
+  let result = list;
+  let index = 0;
+  try {
+    for (; index < list.length; index++) {
+      const item = list[index];
+      if (typeof item !== 'object' && typeof item !== 'bigint') continue;
+      const data = toJsonData(item, sources?.[index]);
+      if (data === item) continue;
+      if (result === list) result = [...list];
+      result[index] = data;
+    }
+  } catch (error) {
+    throw within(index, error);
+  }
+  return result;
+}
+
+function fieldsOf(fields: Fields, source: unknown): Fields {
+  const isExcluded = excludedIn(source);
+  let result = fields;
+  for (const key in fields) {
+    const field = fields[key];
+    const data = isExcluded?.(key) ? undefined : memberOf(field, source, key);
+    if (Object.is(data, field)) continue;
+    if (result === fields) result = { ...fields };
+    result[key] = data;
+  }
+  return result;
+}
+
+function memberOf(field: unknown, source: unknown, key: string): unknown {
+  if (typeof field !== 'object' && typeof field !== 'bigint') return field;
+  try {
+    const from = source instanceof Map ? source.get(key) : (source as Fields | undefined)?.[key];
+    return toJsonData(field, from);
+  } catch (error) {
+    throw within(key, error);
+  }
+}
