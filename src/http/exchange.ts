@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
-import { Run, type RequestPart, type Sink, type Track } from '../pipeline/run';
+import type { Draft } from '../pipeline/outcome/draft';
+import { Run, type RequestPart, type Screen, type Sink, type Track } from '../pipeline/run';
 import type { RequestInput } from '../validation/compile';
 import { readableQuery } from './request/query';
 import type { CorsPolicy } from './cors/policy';
@@ -9,14 +10,14 @@ import { Passage } from './plugins/passage';
 import { RouteLog } from './logs/route-log';
 import { isRecorded, recordedBody } from './request/body/raw-body';
 import { Answer } from './response/answer';
-import type { ResponseSchemas } from './response/response-schemas';
 
 /** A track, with what applies to a request before its first step. */
 export interface Site extends Track {
   readonly logsRequests: boolean;
   readonly cors: CorsPolicy | undefined;
   readonly arrivals: readonly ((exchange: Exchange) => void)[];
-  readonly responses?: ResponseSchemas | undefined;
+  /** A route's response schemas, if it has any that Fastify cannot apply. */
+  readonly responses?: Screen & { send(draft: Draft, reply: FastifyReply): unknown };
 }
 
 const EXCHANGE = Symbol('exchange');

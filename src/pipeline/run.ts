@@ -48,14 +48,18 @@ export interface Sink {
   sent(run: Run): void;
 }
 
+/** Checks each response on its way to an interceptor. */
+export interface Screen {
+  screen(interceptor: Sink): Sink;
+}
+
 /** What a run meets on its way to one node of the tree. It is assembled once, at start-up. */
 export interface Track {
   readonly runtime: Runtime;
   readonly node: PlanNode;
   readonly steps: readonly Step[];
   readonly logger: Logger;
-  /** Checks each response on its way to an interceptor. */
-  readonly responses?: { screen(interceptor: Sink): Sink } | undefined;
+  readonly responses?: Screen;
 }
 
 /** The props that only a request has a value for. */

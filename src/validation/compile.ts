@@ -81,10 +81,13 @@ export function createSchemaCompiler(options: CompilerOptions): SchemaCompiler {
     }
     const validate = steps.length > 0 ? combine(steps, options.maxDetails) : undefined;
     const warnings = all.flatMap((one) => one.warnings ?? []);
-    const constraints = [...new Set(all.flatMap((one) => one.constraints ?? []))];
-    const { responses, forFastify: response } = compileResponses(schema.response, warnings);
+    const constraints = all.flatMap((one) => one.constraints ?? []);
+    const { responses, forFastify: response } = compileResponses(schema.response, {
+      warnings,
+      constraints,
+    });
     if (responses) forFastify.response = response;
-    return { validate, responses, forFastify, warnings, constraints };
+    return { validate, responses, forFastify, warnings, constraints: [...new Set(constraints)] };
   };
 }
 

@@ -5,7 +5,10 @@ import * as v from 'valibot';
 import { z } from 'zod';
 import { z as zod3 } from 'zod/v3';
 import { DeclaredTypes } from '../../src/validation/declared-types';
-import { transformerStorage } from '../../src/validation/dto/class-transformer-internals';
+import {
+  transformerStorage,
+  typedOrTransformed,
+} from '../../src/validation/dto/class-transformer-internals';
 import * as validator from '../../src/validation/dto/class-validator-internals';
 import { checkValibot, describeValibot } from '../../src/validation/valibot-internals';
 import { WorkBudget } from '../../src/validation/work-budget';
@@ -44,6 +47,8 @@ describe('class-transformer-internals.ts', () => {
     expect(storage.findExposeMetadata(Sample, 'shown').options).toEqual({ name: 'n' });
     expect(storage.findTypeMetadata(Sample, 'shown').typeFunction()).toBe(Date);
     expect(storage.findTransformMetadatas(Sample, 'shown', way)).toMatchObject([{ transformFn }]);
+    expect(TransformationType.CLASS_TO_PLAIN).toBe(1);
+    expect(typedOrTransformed(Sample)).toEqual(['shown', 'shown']);
   });
 });
 

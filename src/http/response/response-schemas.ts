@@ -1,6 +1,7 @@
 import { isAnyArrayBuffer, isMap, isSet } from 'node:util/types';
 import type { FastifyReply, preSerializationHookHandler } from 'fastify';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
+import type { TreeConstraints } from '../../pipeline/constraints';
 import type { Draft } from '../../pipeline/outcome/draft';
 import type { Sink } from '../../pipeline/run';
 import type { RouteNode } from '../../plan/plan';
@@ -12,6 +13,7 @@ import {
   type Responses,
 } from '../../validation/response/compile-responses';
 import { explainMisfit, misfit, type Shape } from '../../validation/response/misfit';
+import { exchangeIn, type Exchange } from '../exchange';
 import { DelegatedBody, sendDraft, statusOf } from './send';
 
 /** A body that has fitted, and has gone to an interceptor unfiltered. */
@@ -35,6 +37,7 @@ export class ResponseSchemas {
   constructor(
     private readonly responses: Responses,
     private readonly route: RouteNode,
+    private readonly constraints: TreeConstraints | undefined,
   ) {}
 
   /** Fastify's last look at data, whoever sent it. */
@@ -44,7 +47,7 @@ export class ResponseSchemas {
     if (!shape) return done();
     // Fastify takes `undefined` to mean that the body stays as it was.
     settle(
-      () => this.apply(shape, body, status),
+      () => this.apply(shape, body, status, reply),
       (data) => done(null, data ?? null),
       (error) => done(error as Error),
     );
@@ -71,14 +74,17 @@ export class ResponseSchemas {
     const shape = this.shapeOfDraft(draft, reply);
     if (!shape) return sendDraft(draft, reply);
     const isJson = IS_JSON.test(typeOf(reply, draft) ?? '');
-    return andThen(this.apply(reading(shape, isJson), body, statusOf(draft, reply)), (data) => {
-      const staysText = !isJson && typeof data === 'string';
-      draft.body = staysText ? data : JSON.stringify(data);
-      if (!staysText && !isJson && data !== undefined)
-        draft.addHeaders({ 'content-type': JSON_TYPE });
-      const pending = sendDraft(draft, reply);
-      return pending === reply ? undefined : pending;
-    });
+    return andThen(
+      this.apply(reading(shape, isJson), body, statusOf(draft, reply), reply),
+      (data) => {
+        const staysText = !isJson && typeof data === 'string';
+        draft.body = staysText ? data : JSON.stringify(data);
+        if (!staysText && !isJson && data !== undefined)
+          draft.addHeaders({ 'content-type': JSON_TYPE });
+        const pending = sendDraft(draft, reply);
+        return pending === reply ? undefined : pending;
+      },
+    );
   }
 
   private check(draft: Draft, reply: FastifyReply): unknown {
@@ -86,7 +92,7 @@ export class ResponseSchemas {
     const shape = isPromiseLike(body) ? undefined : this.shapeOfDraft(draft, reply);
     if (!shape) return undefined;
     const whole = reading(shape, IS_JSON.test(typeOf(reply, draft) ?? ''));
-    return andThen(this.apply(whole, body, statusOf(draft, reply)), () =>
+    return andThen(this.apply(whole, body, statusOf(draft, reply), reply), () =>
       this.passed.set(reply, { shape, body }),
     );
   }
@@ -138,9 +144,9 @@ export class ResponseSchemas {
     return responses.get(code) ?? responses.get(`${code[0]}xx`) ?? responses.get('default');
   }
 
-  private apply(shape: Shape, body: unknown, status: number): unknown {
+  private apply(shape: Shape, body: unknown, status: number, reply: FastifyReply): unknown {
     try {
-      const data = shape(body);
+      const data = shape(body, this.constraints?.of(exchangeIn(reply.request) as Exchange));
       if (!isPromiseLike(data)) return data;
       return data.then(undefined, (error) => Promise.reject(this.failure(error, status)));
     } catch (error) {
@@ -191,10 +197,10 @@ function unreadable(): never {
 
 /** `shape`, for a body as the client is going to read it. */
 function reading(shape: Shape, isJson: boolean): Shape {
-  return (body) => {
-    if (isSet(body)) return shape([...body]);
-    if (isMap(body)) return shape(Object.fromEntries(body));
-    return shape(isJson && typeof body === 'string' ? parsed(body) : body);
+  return (body, provided) => {
+    if (isSet(body)) return shape([...body], provided);
+    if (isMap(body)) return shape(Object.fromEntries(body), provided);
+    return shape(isJson && typeof body === 'string' ? parsed(body) : body, provided);
   };
 }
 

@@ -42,14 +42,14 @@ export class RouteMounter {
     const { method, handler } = node.declaration;
     const schema = this.schemas.get(node) ?? compileLate(context, node, above);
     const vantage = new Vantage(above.runtime.container, node.scope, node.depth + 1);
+    const constraints = schema && TreeConstraints.at(vantage, schema.constraints);
     const last = new HandlerStep(
       above.steps.length,
       handler as (props: Props) => unknown,
-      schema?.validate &&
-        validating(schema.validate, node.depth, TreeConstraints.at(vantage, schema.constraints)),
+      schema?.validate && validating(schema.validate, node.depth, constraints),
       vantage,
     );
-    const responses = schema?.responses && new ResponseSchemas(schema.responses, node);
+    const responses = schema?.responses && new ResponseSchemas(schema.responses, node, constraints);
     const site = { ...above, steps: [...above.steps, last], responses };
     const pattern = routerPattern(node.url);
 

@@ -46,7 +46,7 @@ function groupFaults(node: PlanNode): Fault[] {
   const { schema } = node.declaration;
   const faults = optionFaults(node, schema, node.label);
   try {
-    compileResponses(schema.response, []);
+    compileResponses(schema.response, { warnings: [], constraints: [] });
   } catch (cause) {
     const summary = `The schema of ${node.label} is not valid.`;
     faults.push({

@@ -13,17 +13,48 @@ const ZOD_OPTIONS = {
   },
 };
 
-const VALIBOT_OPTIONS = {
-  errorMode: 'ignore',
-  overrideSchema: ({ valibotSchema }: { valibotSchema: { type: string } }) =>
-    valibotSchema.type === 'date' ? { ...DATE } : undefined,
-};
+interface ValibotSchema {
+  type: string;
+  kind: string;
+  pipe?: ValibotSchema[];
+  entries?: Record<string, ValibotSchema>;
+  wrapped?: ValibotSchema;
+  item?: ValibotSchema;
+}
+
+const RETYPING =
+  /^(?:(?:raw_)?transform|to_(?:bigint|boolean|date|number|string)|parse_\w+|stringify_json|find_item|(?:map|reduce)_items)$/;
+
+/** Whether a pipe's last schema comes before an action that may change the type. */
+function endsUntyped(schema: ValibotSchema | undefined): boolean {
+  const last = schema?.pipe?.findLast(({ kind, type }) => kind === 'schema' || RETYPING.test(type));
+  return last !== undefined && (last.kind !== 'schema' || endsUntyped(last));
+}
+
+/** The converter would give such a pipe its input's type, and shows a pipe only through its parent. */
+function valibotOptions(side: Side): object {
+  const overrideSchema = (context: {
+    valibotSchema: ValibotSchema;
+    jsonSchema: JsonSchema;
+  }): JsonSchema | undefined => {
+    const { valibotSchema: schema, jsonSchema } = context;
+    if (schema.type === 'date') return { ...DATE };
+    if (side === 'input') return undefined;
+    for (const [name, field] of Object.entries(schema.entries ?? {})) {
+      if (endsUntyped(field)) (jsonSchema.properties as JsonSchema)[name] = {};
+    }
+    if (endsUntyped(schema.item)) jsonSchema.items = {};
+    return endsUntyped(schema.wrapped) ? {} : undefined;
+  };
+  return { errorMode: 'ignore', overrideSchema };
+}
 
 /** What a Standard Schema takes or gives, as JSON Schema. Undefined if its library cannot tell. */
 export function describeStandard(schema: StandardSchemaV1, side: Side): JsonSchema | undefined {
   const { vendor, jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
   const libraryOptions =
-    vendor === 'zod' ? ZOD_OPTIONS : vendor === 'valibot' ? VALIBOT_OPTIONS : {};
+    vendor === 'zod' ? ZOD_OPTIONS : vendor === 'valibot' ? valibotOptions(side) : {};
+  if (side === 'output' && endsUntyped(schema as unknown as ValibotSchema)) return {};
   try {
     if (jsonSchema) return jsonSchema[side]({ target: 'draft-07', libraryOptions });
     if (vendor === 'valibot') {

@@ -1,6 +1,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- only an app with a DTO loads these */
 import type * as ClassTransformer from 'class-transformer';
 import type { MetadataStorage } from 'class-transformer/types/MetadataStorage';
+import type { DtoClass } from './model';
 
 // class-transformer does not export its storage, and each of its builds has its own. A bundler
 // may choose any of them, and follows only a path that is written out.
@@ -15,6 +16,19 @@ let storage: MetadataStorage | undefined;
 /** The storage that the decorators of class-transformer's entry point write to. */
 export function transformerStorage(): MetadataStorage {
   return (storage ??= findStorage());
+}
+
+/** The fields with `@Type` or `@Transform`, which no method of the storage lists. */
+export function typedOrTransformed(dto: DtoClass | null): string[] {
+  if (!dto?.prototype) return [];
+  const storage = transformerStorage() as unknown as Record<
+    '_typeMetadatas' | '_transformMetadatas',
+    Map<unknown, Map<string, unknown>>
+  >;
+  const own = [storage._typeMetadatas, storage._transformMetadatas].flatMap((byClass) => [
+    ...(byClass.get(dto)?.keys() ?? []),
+  ]);
+  return [...typedOrTransformed(Object.getPrototypeOf(dto) as DtoClass | null), ...own];
 }
 
 function findStorage(): MetadataStorage {

@@ -41,7 +41,7 @@ export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartVal
   };
 }
 
-function constraintClassesOf({ fields }: DtoModel): ConstraintClass[] {
+export function constraintClassesOf({ fields }: DtoModel): ConstraintClass[] {
   return fields.flatMap(({ rules }) =>
     rules.map(({ decoration }) => decoration.constraintCls as ConstraintClass),
   );

@@ -1,4 +1,6 @@
-import type { DtoClass } from '../dto/model';
+import type { ConstraintClass } from '../constraints';
+import { constraintClassesOf } from '../dto/compile-dto';
+import { modelsWithin, type DtoClass } from '../dto/model';
 import { isPromiseLike, isRecord } from '../outcome';
 import { holdsCodeSchema, isCodeSchema } from '../schema-mistakes';
 import { isStandardSchema } from '../standard-schema';
@@ -21,10 +23,16 @@ export interface CompiledResponses {
   forFastify: unknown;
 }
 
+/** What compiling finds on the way, for start-up to act on. */
+interface Notes {
+  warnings: string[];
+  constraints: ConstraintClass[];
+}
+
 const STATUS_KEY = /^(?:[1-5](?:\d\d|xx)|default)$/i;
 
 /** Compiles `schema.response`. Throws an `Error` that explains a mistake. */
-export function compileResponses(response: unknown, warnings: string[]): CompiledResponses {
+export function compileResponses(response: unknown, notes: Notes): CompiledResponses {
   if (!holdsCodeSchema(response)) return { responses: undefined, forFastify: response };
   if (!isRecord(response) || isCodeSchema(response)) {
     throw new Error('The "response" schema needs a status. Write response: { 200: … }.');
@@ -38,7 +46,7 @@ export function compileResponses(response: unknown, warnings: string[]): Compile
       );
     }
     try {
-      const [declared, plain] = compileStatus(given, warnings);
+      const [declared, plain] = compileStatus(given, notes);
       responses.set(status.toLowerCase(), declared);
       forFastify[status] = plain;
     } catch (cause) {
@@ -52,19 +60,16 @@ export function compileResponses(response: unknown, warnings: string[]): Compile
   return { responses, forFastify: all.includes(BY_FASTIFY) ? forFastify : undefined };
 }
 
-function compileStatus(
-  given: unknown,
-  warnings: string[],
-): [Declared | Map<string, Declared>, unknown] {
+function compileStatus(given: unknown, notes: Notes): [Declared | Map<string, Declared>, unknown] {
   const isByType = isRecord(given) && !isCodeSchema(given) && isRecord(given.content);
-  if (!isByType || !holdsCodeSchema(given)) return compileOne(given, warnings);
+  if (!isByType || !holdsCodeSchema(given)) return compileOne(given, notes);
   const byType = new Map<string, Declared>();
   const content: Record<string, unknown> = {};
   for (const [type, media] of Object.entries(given.content as Record<string, unknown>)) {
     if (!isRecord(media) || isCodeSchema(media) || !('schema' in media)) {
       throw new Error(`write content: { '${type}': { schema: … } }.`);
     }
-    const [declared, schema] = compileOne(media.schema, warnings);
+    const [declared, schema] = compileOne(media.schema, notes);
     byType.set(mediaTypeOf(type), declared);
     content[type] = { schema };
   }
@@ -75,19 +80,22 @@ function compileStatus(
 }
 
 /** Fastify gets `{}` in place of ours, or it would apply the JSON Schema of a wider status. */
-function compileOne(schema: unknown, warnings: string[]): [Declared, unknown] {
+function compileOne(schema: unknown, notes: Notes): [Declared, unknown] {
   if (schema === undefined || schema === null) {
     throw new Error(`it is ${String(schema)}. Check for a circular import.`);
   }
-  return holdsCodeSchema(schema) ? [shapeOf(schema, warnings), {}] : [BY_FASTIFY, schema];
+  return holdsCodeSchema(schema) ? [shapeOf(schema, notes), {}] : [BY_FASTIFY, schema];
 }
 
-function shapeOf(schema: unknown, warnings: string[]): Shape {
-  if (isStandardSchema(schema)) return standardShape(schema, warnings);
-  if (typeof schema === 'function')
-    return dtoShape(createResponseModelReader()(schema as DtoClass));
+function shapeOf(schema: unknown, notes: Notes): Shape {
+  if (isStandardSchema(schema)) return standardShape(schema, notes.warnings);
+  if (typeof schema === 'function') {
+    const model = createResponseModelReader()(schema as DtoClass);
+    notes.constraints.push(...modelsWithin(model).flatMap(constraintClassesOf));
+    return dtoShape(model);
+  }
   if (Array.isArray(schema)) {
-    if (schema.length === 1) return listOf(shapeOf(schema[0], warnings));
+    if (schema.length === 1) return listOf(shapeOf(schema[0], notes));
     throw new Error('a list names the one schema of its items, as in [User].');
   }
   throw new Error(
@@ -97,7 +105,7 @@ function shapeOf(schema: unknown, warnings: string[]): Shape {
 }
 
 function listOf(shape: Shape): Shape {
-  return (list) => {
+  return (list, provided) => {
     if (!Array.isArray(list)) throw misfit('is not a list');
     let isPending = false;
     const items = Array.from(list, (item: unknown, index) => {
@@ -105,7 +113,7 @@ function listOf(shape: Shape): Shape {
         throw within(index, error);
       };
       try {
-        const data = shape(item);
+        const data = shape(item, provided);
         if (!isPromiseLike(data)) return data;
         isPending = true;
         const late = Promise.resolve(data).catch(fail);

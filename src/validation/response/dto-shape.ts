@@ -1,4 +1,5 @@
 import { isDate, isMap, isSet } from 'node:util/types';
+import type { ProvidedConstraints } from '../constraints';
 import { itemTypeOf } from '../dto/grid';
 import type { DtoModel, FieldType, Rule } from '../dto/model';
 import { passes } from '../dto/rule';
@@ -17,8 +18,8 @@ const NO_CLASS =
 
 /** A response as a DTO class declares it, whatever the class of the result. */
 export function dtoShape(model: DtoModel): Shape {
-  return (result) => {
-    const copier = new Copier();
+  return (result, provided) => {
+    const copier = new Copier(provided);
     const data = copier.object(result, model);
     return copier.pending.length === 0 ? data : Promise.all(copier.pending).then(() => data);
   };
@@ -29,13 +30,15 @@ class Copier {
   readonly pending: Promise<void>[] = [];
   private readonly path: (string | number)[] = [];
 
+  constructor(private readonly provided: ProvidedConstraints | undefined) {}
+
   object(source: unknown, model: DtoModel): Fields {
     if (!isRecord(source) || isDate(source)) throw this.misfit('is not an object');
     const isExcluded = excludedIn(source);
     const self = asInstance(source, model);
     const data: Fields = {};
     for (const field of model.fields as ResponseField[]) {
-      if (isExcluded?.(field.property)) continue;
+      if (isExcluded?.(field.property) && field.property in source) continue;
       this.path.push(field.key);
       try {
         const value = this.field(field, self);
@@ -62,7 +65,7 @@ class Copier {
   }
 
   private check(rule: Rule, self: object, value: unknown): void {
-    const verdict = passes(rule, self, value);
+    const verdict = passes(rule, self, value, this.provided);
     if (verdict === true) return;
     const name = rule.decoration.name ?? rule.decoration.constraintCls.name;
     const reason = value === undefined ? 'is missing' : `fails ${name}`;

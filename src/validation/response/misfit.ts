@@ -1,3 +1,5 @@
+import type { ProvidedConstraints } from '../constraints';
+
 type Step = string | number;
 
 /** Why a result does not fit. It is logged, so neither part may quote the result. */
@@ -7,7 +9,7 @@ export interface Flaw {
 }
 
 /** Gives a result as it may be sent. Throws or rejects, with a `Misfit` if it can name the fields. */
-export type Shape = (result: unknown) => unknown;
+export type Shape = (result: unknown, provided?: ProvidedConstraints) => unknown;
 
 /** Stands in a path for a key that is data, such as a record's. */
 export const ANY_KEY = '*';

@@ -1,4 +1,4 @@
-import { transformerStorage } from '../dto/class-transformer-internals';
+import { transformerStorage, typedOrTransformed } from '../dto/class-transformer-internals';
 import { decorationsOf, isCondition, isValidateNested } from '../dto/class-validator-internals';
 import { readFieldType, type ModelReader } from '../dto/field-type';
 import { holdsDto, type DtoClass, type DtoModel, type Field, type FieldType } from '../dto/model';
@@ -53,19 +53,6 @@ function shownBy(dto: unknown): string[] {
   ];
   const isExcluded = excludedBy(type);
   return [...new Set(declared)].filter((property) => !isExcluded?.(property));
-}
-
-/** class-transformer has no method that lists these. */
-function typedOrTransformed(dto: DtoClass | null): string[] {
-  if (!dto?.prototype) return [];
-  const storage = transformerStorage() as unknown as Record<
-    '_typeMetadatas' | '_transformMetadatas',
-    Map<unknown, Map<string, unknown>>
-  >;
-  const own = [storage._typeMetadatas, storage._transformMetadatas].flatMap((byClass) => [
-    ...(byClass.get(dto)?.keys() ?? []),
-  ]);
-  return [...typedOrTransformed(Object.getPrototypeOf(dto) as DtoClass | null), ...own];
 }
 
 function readField(dto: DtoClass, property: string, read: ModelReader): ResponseField {

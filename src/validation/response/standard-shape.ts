@@ -1,3 +1,4 @@
+import { isMap } from 'node:util/types';
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { DeclaredTypes } from '../declared-types';
 import { andThen } from '../outcome';
@@ -24,7 +25,8 @@ export function standardShape(schema: StandardSchemaV1, warnings: string[]): Sha
       if (result.issues) throw new Misfit(result.issues.slice(0, MAX_FLAWS).map(toFlaw));
       return toJsonData(strip ? strip(result.value) : result.value, source);
     } catch (error) {
-      if (error instanceof Misfit) for (const flaw of error.flaws) hideKeys(flaw, declared());
+      if (error instanceof Misfit)
+        for (const flaw of error.flaws) hideKeys(flaw, declared(), source);
       throw error;
     }
   };
@@ -63,11 +65,13 @@ function toFlaw(issue: StandardSchemaV1.Issue): Flaw {
   return { path, reason: rule ? `fails ${rule as string}${wanted}` : 'is not valid' };
 }
 
-function hideKeys(flaw: Flaw, root: DeclaredTypes): void {
-  let declared = root;
+/** The keys of a record or a map are data. */
+function hideKeys(flaw: Flaw, declared: DeclaredTypes, holder: unknown): void {
   flaw.path = flaw.path.map((step) => {
     const isRecordKey = declared.types.has('object') && !declared.names.includes(String(step));
     declared = typeof step === 'number' ? declared.item(step) : declared.field(step);
-    return isRecordKey && declared.isDeclared ? ANY_KEY : step;
+    const isKey = isMap(holder) || (isRecordKey && declared.isDeclared);
+    holder = isMap(holder) ? holder.get(step) : (Object(holder) as Record<string, unknown>)[step];
+    return isKey ? ANY_KEY : step;
   });
 }

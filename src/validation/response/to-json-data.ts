@@ -51,7 +51,8 @@ function fieldsOf(fields: Fields, source: unknown): Fields {
   let result = fields;
   for (const key in fields) {
     const field = fields[key];
-    const data = isExcluded?.(key) ? undefined : memberOf(field, source, key);
+    const isHidden = isExcluded?.(key) && key in (source as object);
+    const data = isHidden ? undefined : memberOf(field, source, key);
     if (Object.is(data, field)) continue;
     if (result === fields) result = { ...fields };
     result[key] = data;

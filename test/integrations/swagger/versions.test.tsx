@@ -176,7 +176,15 @@ describe.each(VERSIONS)('a document of version %s', (version) => {
       @Transform(({ value }) => String(value), { toPlainOnly: true }) id: number;
     }
     const zod = z.object({ n: z.string().transform(Number).pipe(z.number()).default(1) });
-    const valibot = v.object({ n: v.pipe(v.string(), v.transform(Number), v.number()) });
+    const valibot = v.object({
+      n: v.pipe(v.string(), v.transform(Number), v.number()),
+      size: v.optional(
+        v.pipe(
+          v.string(),
+          v.transform((text) => text.length),
+        ),
+      ),
+    });
     const response = { 200: [Account], 201: zod, 202: valibot, 204: z.void() };
     const { operations, bodies, named } = await describeAll(version, [{ body: Account, response }]);
 
@@ -200,6 +208,7 @@ describe.each(VERSIONS)('a document of version %s', (version) => {
         required: ['n'],
       });
     }
+    expect(schemaAt(202).properties.size).toEqual({});
     expect(schemaAt(204)).toBeUndefined();
   });
 

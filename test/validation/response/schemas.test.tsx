@@ -1,6 +1,7 @@
 import 'reflect-metadata';
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as rules from 'class-validator';
+import { Provider } from 'tagliatelle';
 import * as v from 'valibot';
 import { z } from 'zod';
 import * as mini from 'zod/mini';
@@ -115,6 +116,15 @@ describe("an entity's own exclusions", () => {
     expect(await sent(schema, { all })).toEqual({ all: [{ id: 1 }, { id: 1 }, { id: 1 }] });
   });
 
+  test('leave alone a field that the schema computes', async () => {
+    class Linked {
+      @Transform(({ obj }) => `/${obj.id}`) link: string;
+    }
+    const zod = z.object({ id: z.number() }).transform(({ id }) => ({ link: `/${id}` }));
+    for (const schema of [Linked, zod])
+      expect(await sent(schema, new Closed())).toEqual({ link: '/1' });
+  });
+
   test('hold when the field is declared by a DTO', async () => {
     expect(await sent(Careless, new Account())).toEqual({ id: 1 });
   });
@@ -188,6 +198,15 @@ describe('a Standard Schema', () => {
       '* fails invalid_type: number',
     ],
     ['an unknown key', z.strictObject({}), { hunter2: 1 }, 'the body fails unrecognized_keys'],
+    [
+      "a map's key",
+      z
+        .map(z.string(), z.number())
+        .transform(() => 1)
+        .array(),
+      [new Map([['hunter2', 'x']])],
+      '0.* fails',
+    ],
     ['a bigint', z.object({ n: z.bigint() }), { n: 1n }, 'n is a bigint'],
     ['a cycle', z.any(), cycle, 'contains itself'],
     [
@@ -324,6 +343,24 @@ describe('a DTO', () => {
     const words = [{ word: 'ok' }, { word: null }, {}];
     expect(await sent([Checked], words)).toEqual(words);
     expectMisfit(await ask({ 200: Checked }, () => ({ word: 'hunter2' })), 'word fails isOk');
+  });
+
+  test('takes a constraint from the tree', async () => {
+    @rules.ValidatorConstraint({ name: 'known' })
+    class Known {
+      constructor(private readonly names: string[]) {}
+      validate = (name) => this.names.includes(name);
+    }
+    class Named {
+      @rules.Validate(Known) name: string;
+    }
+    const wrap = (route) => (
+      <Provider token={Known} useValue={new Known(['a'])}>
+        {route}
+      </Provider>
+    );
+    expect((await ask({ 200: [Named] }, () => [{ name: 'a' }], { wrap })).status).toBe(200);
+    expectMisfit(await ask({ 200: Named }, () => ({ name: 'hunter2' }), { wrap }), 'name fails');
   });
 
   test('refuses a result that contains itself', async () => {
