@@ -32,7 +32,7 @@ function endsUntyped(schema: ValibotSchema | undefined): boolean {
 }
 
 /** The converter would give such a pipe its input's type, and shows a pipe only through its parent. */
-function valibotOptions(side: Side): object {
+function valibotOptions(side: Side): JsonSchema {
   const overrideSchema = (context: {
     valibotSchema: ValibotSchema;
     jsonSchema: JsonSchema;
@@ -54,7 +54,8 @@ export function describeStandard(schema: StandardSchemaV1, side: Side): JsonSche
   const { vendor, jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>;
   const libraryOptions =
     vendor === 'zod' ? ZOD_OPTIONS : vendor === 'valibot' ? valibotOptions(side) : {};
-  if (side === 'output' && endsUntyped(schema as unknown as ValibotSchema)) return {};
+  const isValibotOutput = vendor === 'valibot' && side === 'output';
+  if (isValibotOutput && endsUntyped(schema as unknown as ValibotSchema)) return {};
   try {
     if (jsonSchema) return jsonSchema[side]({ target: 'draft-07', libraryOptions });
     if (vendor === 'valibot') {
