@@ -14,6 +14,7 @@ export { h, h as createElement } from './jsx/h';
 export { Cors } from './components/cors';
 export { Events } from './components/events';
 export { Health } from './components/health';
+export { Env } from './components/env';
 export { Interceptor, Middleware } from './components/layers';
 export { Logger } from './components/logger';
 export { createPlugin, type PluginHandler } from './components/plugin';
@@ -50,6 +51,7 @@ export type {
   Next,
   PropsOf,
 } from './http/handler-props';
+export { injected } from './plan/tags/injected';
 export type { PublicError } from './plan/public-error';
 export type { RouteConfig } from './plan/plan';
 export type { RouteSchema } from './validation/route-schema';

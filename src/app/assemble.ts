@@ -6,6 +6,7 @@ import type { Fault } from '../errors/fault';
 import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
 import { Activity } from '../pipeline/activity';
 import { Closing } from '../pipeline/closing';
+import { corsWarnings } from '../http/cors/warnings';
 import { createFastify } from '../http/server/create-fastify';
 import { sendError } from '../http/failure/send-error';
 import { Exchange, type Site } from '../http/exchange';
@@ -14,6 +15,7 @@ import { logWhenEnded } from '../http/request/access-log';
 import { Loggers, type LoggerPlaces } from '../logging/loggers';
 import { mount } from '../http/mount';
 import type { Runtime } from '../pipeline/run';
+import { settleLateProps } from '../plan/late-props';
 import { isKind } from '../plan/nodes';
 import type { Plan } from '../plan/plan';
 import { Tasks } from '../tasks/tasks';
@@ -62,6 +64,10 @@ export function assemble(inspection: Inspection, purpose: Purpose): AssembledApp
   const getReady = async (): Promise<void> => {
     await container.start();
     if (shutdown.hasBegun) return;
+    settleLateProps(plan, (node) => (token) => container.get(node.ownScope, token));
+    for (const warning of plan.nodes.filter(({ late }) => late).flatMap(corsWarnings)) {
+      loggers.at(plan.top).warn(warning);
+    }
     workforce.tasks.assemble();
     if (purpose !== 'tasks') unrouted = await mount(fastify, runtime, schemas);
     fastify.addHook('onListen', () =>

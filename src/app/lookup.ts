@@ -49,7 +49,7 @@ export function severalProviders(token: Token, scopes: ProviderScope[]): Tagliat
     code: 'TAG_AMBIGUOUS_TOKEN',
     summary: `${describeToken(token)} has ${scopes.length} providers.`,
     details: scopes.map(({ place }) => `One is at ${displayPlace(place)}`),
-    fix: "Name a route or a task that sees the one you mean: app.get(token, { at: 'GET /path' }).",
+    fix: "Name a route or a task that sees the one you mean: { at: 'GET /path' }.",
   });
 }
 

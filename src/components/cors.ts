@@ -49,6 +49,7 @@ const RULES = {
 /** Lets browsers on other origins call the routes beneath it. It takes @fastify/cors's options. */
 export const Cors = treeTag<Tag<CorsProps & WithChildren>>({
   name: 'Cors',
+  fixedProps: [],
   declare({ key: _key, ...props }) {
     is.checkProps('<Cors>', props, RULES);
     const given = Object.entries(props).filter(([, value]) => value !== undefined);

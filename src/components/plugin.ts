@@ -17,6 +17,7 @@ export function defineIntegration<Props extends object>(
 ): Tag<Props & WithChildren> {
   return treeTag({
     name: integration.name,
+    fixedProps: [],
     isLeaf: integration.role === 'endpoint',
     declare: (props) => [
       { kind: 'plugin', integration, props },

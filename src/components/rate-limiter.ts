@@ -50,6 +50,7 @@ type RateLimiterTag = <Props = HandlerProps>(props: RateLimiterProps<Props>) => 
 /** Counts each client's requests to all the routes beneath it, and answers 429 past `max`. */
 export const RateLimiter = treeTag<RateLimiterTag>({
   name: 'RateLimiter',
+  fixedProps: ['store'],
   declare(props) {
     const checked = is.checkProps<RateLimiterProps<never>>('<RateLimiter>', props, RULES);
     const { max = 100, key, name, storeTimeout = 250, onStoreError = 'deny' } = checked;

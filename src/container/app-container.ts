@@ -78,9 +78,12 @@ export class AppContainer extends Owner {
   /** Makes every singleton, each as soon as its dependencies are ready. Rejects on the first failure. */
   async start(): Promise<void> {
     const ready = new Map<Binding, Promise<void>>();
+    const bindings = [...this.graph.tables.values()].flatMap((table) => table.bindings);
+    const first = bindings.filter(({ spec }) => spec.startsFirst);
     let failed = false;
     const startOne = async (binding: Binding): Promise<void> => {
-      await Promise.all(prerequisitesOf(binding).map((need) => ready.get(need)));
+      const before = first.includes(binding) ? [] : [...first, ...prerequisitesOf(binding)];
+      await Promise.all(before.map((need) => ready.get(need)));
       if (failed || binding.spec.lifetime !== 'singleton') return;
       try {
         binding.instance = (await makeAsync(binding, this)).value;
@@ -91,10 +94,8 @@ export class AppContainer extends Owner {
         throw new TagliatelleError(faultsOf(error, providerFailed(binding)));
       }
     };
-    for (const table of this.graph.tables.values()) {
-      for (const binding of table.bindings) {
-        if (!binding.needsRequest) ready.set(binding, startOne(binding));
-      }
+    for (const binding of new Set([...first, ...bindings])) {
+      if (!binding.needsRequest) ready.set(binding, startOne(binding));
     }
     this.starting = Promise.allSettled(ready.values());
     await Promise.all(ready.values());
@@ -116,6 +117,11 @@ export class AppContainer extends Owner {
     // It is newer than every singleton that it can depend on, and so is closed before them.
     this.addDuty(binding, () => pool.close());
     return pool;
+  }
+
+  /** Disposes `inner` when the app closes, before all that the app has made so far. */
+  enclose(binding: Binding, inner: Owner): void {
+    this.addDuty(binding, () => inner.dispose());
   }
 
   detached<Result>(work: () => Result): Result {

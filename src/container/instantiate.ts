@@ -1,6 +1,6 @@
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { Binding } from './binding';
-import type { Owner } from './owner';
+import type { Owner, ProviderProbe } from './owner';
 import { isThenable } from './thenable';
 import type { Class, Token } from './token';
 
@@ -20,6 +20,24 @@ export function obtain(binding: Binding, owner: Owner, consumer: Binding | undef
 
 /** Makes a value where nothing can wait: on reading a prop. */
 export function make(binding: Binding, owner: Owner): unknown {
+  return owner.probe ? watched(makeNow, binding, owner) : makeNow(binding, owner);
+}
+
+/** Makes a value, and awaits its factory and `onInit`. The box keeps a thenable value unawaited. */
+export function makeAsync(binding: Binding, owner: Owner): Promise<{ value: unknown }> {
+  return owner.probe ? watched(makeAndWait, binding, owner) : makeAndWait(binding, owner);
+}
+
+// Apart from its callers, whose every call would otherwise pay for the closure.
+function watched<Result>(
+  work: (binding: Binding, owner: Owner) => Result,
+  binding: Binding,
+  owner: Owner,
+): Result {
+  return (owner.probe as ProviderProbe).making(binding, () => work(binding, owner));
+}
+
+function makeNow(binding: Binding, owner: Owner): unknown {
   const { dependencies } = binding;
   const values = new Array<unknown>(dependencies.length);
   for (let index = 0; index < values.length; index++) {
@@ -44,8 +62,7 @@ export function make(binding: Binding, owner: Owner): unknown {
   return value;
 }
 
-/** Makes a value, and awaits its factory and `onInit`. The box keeps a thenable value unawaited. */
-export async function makeAsync(binding: Binding, owner: Owner): Promise<{ value: unknown }> {
+async function makeAndWait(binding: Binding, owner: Owner): Promise<{ value: unknown }> {
   const values: unknown[] = [];
   for (const dependency of binding.dependencies) {
     if (dependency?.spec.lifetime === 'transient' && dependency.spec.source.kind !== 'ambient') {

@@ -24,15 +24,21 @@ function disposeMethodOf(value: unknown): unknown {
   return methods[ASYNC_DISPOSE] ?? methods[DISPOSE] ?? methods.dispose;
 }
 
+/** Watches the providers that an owner makes. */
+export interface ProviderProbe {
+  making<Result>(binding: Binding, work: () => Result): Result;
+}
+
 /** What made values belong to: the app, or one request. It disposes them, newest first. */
 export abstract class Owner {
   declare disposed: boolean;
+  declare probe: ProviderProbe | undefined;
   declare private duties: Duty[] | undefined;
 
   // Every request makes one, and V8 does not inline the constructor of a base class that has fields.
   constructor() {
     this.disposed = false;
-    this.duties = undefined;
+    this.duties = this.probe = undefined;
   }
 
   /** The value of a request-scoped or ambient provider, as seen by a consumer at `depth`. */

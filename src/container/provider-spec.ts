@@ -42,6 +42,8 @@ export interface ProviderSpec {
   source: ProviderSource;
   /** Its tag has no `scope` prop, so no message may suggest one. */
   hasFixedLifetime?: boolean;
+  /** It depends on nothing and opens nothing, and no other singleton starts if it fails. */
+  startsFirst?: boolean;
   multi?: boolean;
   eager?: boolean;
   /** Its lifetime is then `request`: each run is given the instance for its key. */

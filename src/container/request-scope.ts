@@ -129,7 +129,7 @@ export abstract class RequestScope extends InnerOwner {
   private borrow(binding: Binding, key: Binding): Promise<{ value: unknown }> {
     const kept = this.app.poolOf(binding).acquire(obtain(key, this, binding));
     this.addDuty(binding, () => kept.release());
-    return kept.opened;
+    return this.probe?.making(binding, () => kept.opened) ?? kept.opened;
   }
 
   private instanceOf(binding: Binding): Instance | undefined {

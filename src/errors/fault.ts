@@ -12,6 +12,8 @@ export interface Fault {
   place?: Place;
   /** The file at fault, when that is not where the place's tag was written. */
   file?: string;
+  /** The prop whose value breaks a rule. Empty for a prop that the tag does not have. */
+  prop?: string;
   cause?: unknown;
 }
 

@@ -10,6 +10,7 @@ import type { Activity } from './activity';
 import type { Closing } from './closing';
 import type { Draft } from './outcome/draft';
 import type { Outlet } from './outcome/outlet';
+import type { Probe } from './probe';
 
 /** What all of an app's runs share. */
 export interface Runtime {
@@ -77,6 +78,7 @@ export type Phase = 'outside' | 'layer' | 'handler';
  */
 export abstract class Run extends RequestScope {
   declare track: Track;
+  declare probe: Probe | undefined;
   /** The index of the step that is running, or that comes next. Only the walk sets it. */
   declare cursor: number;
   /** These three change together, through the methods below. */
@@ -88,6 +90,7 @@ export abstract class Run extends RequestScope {
 
   declare protected readonly app: AppContainer;
   declare private otherLogs: Map<Logger, Logger> | undefined;
+  declare private addedFields: object | undefined;
   declare private controller: AbortController | undefined;
   declare private holds: number;
   declare private isDueForDisposal: boolean;
@@ -104,7 +107,7 @@ export abstract class Run extends RequestScope {
     this.app = track.runtime.container;
     this.phase = 'outside';
     this.cursor = this.layerDepth = this.holds = 0;
-    this.vantage = this.otherLogs = this.controller = undefined;
+    this.vantage = this.otherLogs = this.addedFields = this.controller = undefined;
     this.isDueForDisposal = false;
   }
 
@@ -150,6 +153,15 @@ export abstract class Run extends RequestScope {
   /** A prop that yields to any provider or layer of its name, and that a spread leaves out. */
   builtIn(name: string): unknown {
     return name === 'signal' ? this.signal : ABSENT;
+  }
+
+  /** Adds fields to every line that this run logs from now on. The first to do so wins. */
+  addToLogs(fields: object): void {
+    if (this.addedFields) return;
+    this.addedFields = fields;
+    // A user's own logger may have only the methods that Fastify requires.
+    const logs: Partial<Logger>[] = [this.log, ...(this.otherLogs?.values() ?? [])];
+    for (const log of logs) if (log !== this.track.logger) log.setBindings?.(fields);
   }
 
   /** Ends the walk with the response that a middleware gave. */
@@ -237,7 +249,8 @@ export abstract class Run extends RequestScope {
     const logger = this.track.runtime.loggers.at(place);
     if (this.isOwnLogger(logger)) return this.log;
     const logs = (this.otherLogs ??= new Map<Logger, Logger>());
-    if (!logs.has(logger)) logs.set(logger, logger.child(this.logFields()));
+    if (!logs.has(logger))
+      logs.set(logger, logger.child({ ...this.logFields(), ...this.addedFields }));
     return logs.get(logger);
   }
 

@@ -20,6 +20,8 @@ interface StepTagDefinition<Props> {
   rules: Record<keyof Props, Rule>;
   /** What it does to a run, for `explain`: "starts the request context". */
   effect: string;
+  /** Throws for a mistake that the rules cannot find. */
+  check?(props: Props): void;
   step(props: Props, place: StepPlace): Step;
 }
 
@@ -28,12 +30,15 @@ export function stepTag<Props extends object>({
   name,
   rules,
   effect,
+  check,
   step,
 }: StepTagDefinition<Props>): Tag<Props & WithChildren> {
   return treeTag({
     name,
+    fixedProps: [],
     declare(given) {
       const props = checkProps<Props>(`<${name}>`, given, rules);
+      check?.(props);
       const makeStep: StepMaker = (place) => step(props, place);
       return [{ kind: 'step', effect, makeStep }];
     },

@@ -1,15 +1,14 @@
-import { faultsOf } from '../errors/tagliatelle-error';
 import { arrange } from './arrange';
 import { TreeExpansion, type PlanOptions } from './expand';
 import { withoutRestatedRoutes } from './folders/well-known';
 import { descend, isKind, isQueue } from './nodes';
 import type { Plan, PlanNode } from './plan';
+import { earlyPluginFaults } from './plugin-checks';
 import { routeFaults, unreadConfigWarnings } from './route-checks';
 import { mergeRouteOptions } from './route-options';
 import { applySchemaDefaults } from './schema-defaults';
 import { assignScopes } from './scopes';
 import { duplicateQueues, duplicateTasks } from './task-checks';
-import { componentFailed } from './tree-faults';
 import { joinUrl } from './url';
 
 /** Makes the plan of an app. Mistakes do not reject: they are listed in the plan's `faults`. */
@@ -38,7 +37,7 @@ export async function buildPlan(app: unknown, options: PlanOptions = {}): Promis
   };
   faults.push(...routeFaults(plan), ...duplicateTasks(plan.tasks), ...duplicateQueues(plan.queues));
   warnings.push(...unreadConfigWarnings(nodes));
-  checkPlugins(plan);
+  faults.push(...earlyPluginFaults(plan));
   return plan;
 }
 
@@ -50,17 +49,4 @@ function position(node: PlanNode): void {
   node.routeOptions = mergeRouteOptions(parent.routeOptions, own);
   if (declaration.kind === 'route') node.url = joinUrl(parent.url, declaration.path) || '/';
   else node.url = 'prefix' in declaration ? joinUrl(parent.url, declaration.prefix) : parent.url;
-}
-
-function checkPlugins(plan: Plan): void {
-  for (const node of plan.nodes) {
-    if (!isKind(node, 'plugin')) continue;
-    const { integration, props } = node.declaration;
-    try {
-      const found = integration.check?.(props, { plan, node }) ?? [];
-      plan.faults.push(...found.map((fault) => ({ place: node, ...fault })));
-    } catch (error) {
-      plan.faults.push(...faultsOf(error, componentFailed(`<${integration.name}>`, node)));
-    }
-  }
 }

@@ -9,8 +9,9 @@ import type { Origin } from '../jsx/origin';
 import { SLOT, type Expansion, type Slot } from './expansion';
 import { rootsFor } from './folders/locate';
 import { mountFolder } from './folders/mount-folder';
+import { declareForNow, deferProvider, latePropsOf } from './late-props';
 import { createNode } from './nodes';
-import type { Declaration, PlanNode } from './plan';
+import type { Declaration, LateProps, PlanNode } from './plan';
 import type { ServerOptions } from './server-options';
 import * as faults from './tree-faults';
 
@@ -25,6 +26,8 @@ export interface PlanOptions {
   ignoresStalls?: boolean;
   /** Replaces declarations as they are met, which is how tests override providers. */
   rewrite?(declaration: Declaration): Declaration;
+  /** Gives the component that takes the place of one, or the same. */
+  swap?(component: unknown): unknown;
 }
 
 /** What some children came to, in rising order. Only `nothing` makes a tag self-closing. */
@@ -126,7 +129,8 @@ export class TreeExpansion implements Expansion {
   }
 
   private async expandElement(found: TagliatelleElement, parent: PlanNode): Promise<Seen> {
-    const { type, props } = found;
+    const { props } = found;
+    const type = (this.options.swap?.(found.type) ?? found.type) as typeof found.type;
     if (typeof type !== 'function' || RESPONSE_TAG in type) {
       return this.fail([faults.foreignTag(found, parent)]);
     }
@@ -168,9 +172,12 @@ export class TreeExpansion implements Expansion {
     const { children, ...props } = written;
     let declaration: Declaration;
     let detail: string | undefined;
+    let late: LateProps | undefined;
     let seen: Seen = 'content';
     try {
-      [declaration, detail] = tag.declare(props);
+      const waits = latePropsOf(tag, props);
+      [declaration, detail] = waits ? declareForNow(tag, waits) : tag.declare(props);
+      late = waits;
     } catch (error) {
       const place = { label: tag.name, parent: tag.name === 'Server' ? undefined : parent, origin };
       seen = this.fail(faultsOf(error, faults.componentFailed(`<${tag.name}>`, place)));
@@ -179,11 +186,15 @@ export class TreeExpansion implements Expansion {
         tag.name === 'Server' ? { kind: 'server', options: {} } : { kind: 'group', prefix: '' };
     }
 
+    if (late && declaration.kind === 'providers') {
+      declaration = deferProvider(declaration, late, () => node);
+    }
     const label = detail ? `${tag.name}(${detail})` : tag.name;
-    const node =
+    const node: PlanNode =
       declaration.kind === 'server'
         ? this.addServer(declaration.options, origin, parent)
         : this.add(declaration, label, origin, parent);
+    if (late) node.late = late;
     const contents = seen === 'failed' ? undefined : tag.contents?.(props);
     for (const content of contents ?? []) this.add(...content, origin, node);
     const inside =

@@ -8,6 +8,7 @@ import type { LoggerSettings } from '../logging/loggers';
 import type { InputSchema, RouteSchema } from '../validation/route-schema';
 import type { RouteOptions } from './route-options';
 import type { ServerOptions } from './server-options';
+import type { InjectedProp } from './tags/injected';
 
 export const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS'] as const;
 export type Method = (typeof METHODS)[number];
@@ -54,6 +55,8 @@ export interface ProvidersDeclaration {
   /** If given, the other providers are private. */
   exports?: readonly Token[];
   isDatabase?: boolean;
+  /** For `Env`, whose one provider gives what this schema makes. */
+  env?: { schema: InputSchema };
   /** Set for a `Queue`, whose one provider is `queue`. */
   queue?: QueueSettings;
 }
@@ -114,6 +117,15 @@ export type Declaration =
   | RouteDeclaration
   | TaskDeclaration;
 
+/** A tag's props, of which some are `injected()`. */
+export interface LateProps {
+  injected: readonly InjectedProp[];
+  props: Readonly<Record<string, unknown>>;
+  /** The props with their values, once the singletons have started. */
+  values?: Readonly<Record<string, unknown>>;
+  declare(props: Readonly<Record<string, unknown>>): Declaration;
+}
+
 /** One tag of the expanded tree. */
 export interface PlanNode<Kind extends Declaration = Declaration> extends Place {
   declaration: Kind;
@@ -132,6 +144,8 @@ export interface PlanNode<Kind extends Declaration = Declaration> extends Place 
   scope: ProviderScope;
   /** For a self-closing plugin directly under `Server`: the last covering tag written before it. */
   hooksBeneath?: PlanNode;
+  /** Until the singletons have started, `declaration` has `undefined` for these props. */
+  late?: LateProps;
   /** For `Routes`: the folder that `dir` turned out to be. */
   folder?: string;
 }

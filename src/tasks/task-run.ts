@@ -58,6 +58,7 @@ export class TaskRun extends Run implements Sink {
   }
 
   fail(_run: Run, error: unknown): void {
+    this.probe?.failed(error);
     this.finish(() => this.rejectWith(error), false);
   }
 
@@ -120,6 +121,7 @@ export class TaskRun extends Run implements Sink {
 
   private finish(settle: () => void, handsOverStream: boolean): void {
     this.settle = settle;
+    this.probe?.finished();
     this.outlet.end({ handsOverStream });
     this.release();
   }

@@ -4,7 +4,7 @@ import { inspect } from '../app/inspect';
 import * as is from '../plan/tags/prop-rules';
 import { aClass, aFactory, anInjectList } from '../plan/tags/provider-definition';
 import { checkServerOptions } from '../components/server';
-import type { Injection } from '../container/provider-spec';
+import type { Factory, Injection } from '../container/provider-spec';
 import type { Class, Token, ValueOf } from '../container/token';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import type { HandlerProps, MiddlewareFunction, Next, PropsOf } from '../http/handler-props';
@@ -14,6 +14,7 @@ import { METHOD, unfinished } from './override-faults';
 import { Overrides, type Override, type Replacement } from './overrides';
 import { toTestApp, type TestApp } from './test-app';
 
+type FactoryOptions = { factory: Factory; inject?: readonly Injection[] };
 type AnyFunction = (...args: any[]) => unknown;
 
 /** A stand-in cannot have a class's private members, so only the public ones count. */
@@ -56,14 +57,18 @@ type LayerFunction<Target> = Target extends string
   ? (props: HandlerProps, second: any, third: any) => unknown
   : LayerObject<Target>[keyof LayerObject<Target>];
 
+type FactoryFor<Value> = (...dependencies: any[]) => Value | Promise<Value>;
+
 /** Says what takes the place of an overridden provider or layer. */
 interface Replacer<Value, Instance = Value> {
   useValue(value: Value): TestAppBuilder;
   useClass(useClass: Class<Instance>, inject?: readonly Injection[]): TestAppBuilder;
-  useFactory(
-    factory: (...dependencies: any[]) => Value | Promise<Value>,
-    inject?: readonly Injection[],
-  ): TestAppBuilder;
+  useFactory(factory: FactoryFor<Value>, inject?: readonly Injection[]): TestAppBuilder;
+  /** The same, as NestJS writes it. */
+  useFactory(options: {
+    factory: FactoryFor<Value>;
+    inject?: readonly Injection[];
+  }): TestAppBuilder;
 }
 
 /** Collects a test's overrides. `compile()` starts the app with them. */
@@ -76,6 +81,10 @@ export interface TestAppBuilder {
   overrideMiddleware<Target extends string | Class | AnyFunction>(
     target: Target,
   ): Replacer<LayerFunction<Target> | LayerObject<Target>, LayerObject<Target>>;
+  /** Renders another component, with the same props, wherever this one stands. It is never called. */
+  overrideComponent<Props>(component: (props: Props) => unknown): {
+    useValue(other: (props: Props) => TagliatelleNode | Promise<TagliatelleNode>): TestAppBuilder;
+  };
   /** Supplies the tokens that nothing provides. Return `undefined` to leave one missing. */
   useMocker(mocker: (token: Token) => unknown): TestAppBuilder;
   compile(): Promise<TestApp>;
@@ -99,13 +108,34 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
     return {
       useValue: (useValue) => use({ kind: 'value', useValue }),
       useClass: (useClass, inject) => use({ kind: 'class', useClass, inject }),
-      useFactory: (useFactory, inject) => use({ kind: 'factory', useFactory, inject }),
+      useFactory(given: Factory | FactoryOptions, inject?: readonly Injection[]) {
+        if (!is.anObject.accepts(given))
+          return use({ kind: 'factory', useFactory: given as Factory, inject });
+        const rules = { factory: is.required(aFactory), inject: anInjectList };
+        const options = is.checkProps<FactoryOptions>(`useFactory() of ${subject}`, given, rules);
+        return use({
+          kind: 'factory',
+          useFactory: options.factory,
+          inject: options.inject ?? inject,
+        });
+      },
     };
   };
 
   const builder: TestAppBuilder = {
     overrideProvider: (target) => replacer('provider', target as Token),
     overrideMiddleware: (target) => replacer('middleware', target as Token),
+    overrideComponent(component) {
+      const rules = { component: is.required(is.aFunction) };
+      is.checkProps('overrideComponent()', { component }, rules);
+      const { useValue } = replacer('component', component as unknown as Token);
+      return {
+        useValue(other) {
+          is.checkProps('useValue() of overrideComponent()', { component: other }, rules);
+          return useValue(other);
+        },
+      };
+    },
     useMocker(supply) {
       is.checkProps('useMocker()', { mocker: supply }, { mocker: is.required(is.aFunction) });
       mocker = supply;
@@ -119,6 +149,7 @@ export function createTestApp(app: TagliatelleNode, server: ServerOptions = {}):
         server: checkServerOptions(server),
         implicitServer: true,
         rewrite: (declaration) => overrides.rewrite(declaration),
+        swap: (component) => overrides.swap(component),
         mocker,
       });
       inspection.faults.unshift(...overrides.faults);

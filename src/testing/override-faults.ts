@@ -3,18 +3,30 @@ import { describeValue } from '../errors/describe-value';
 import type { Fault } from '../errors/fault';
 import { nearMiss } from '../errors/near-miss';
 
-export type TargetKind = 'provider' | 'middleware';
+export type TargetKind = 'provider' | 'middleware' | 'component';
 
-/** Everything that the tree's providers and layers can be overridden by. */
+/** Everything that the tree's providers, layers and components can be overridden by. */
 type Targets = Record<TargetKind, Set<Token>>;
 
-export const METHOD = { provider: 'overrideProvider', middleware: 'overrideMiddleware' };
+export const METHOD = {
+  provider: 'overrideProvider',
+  middleware: 'overrideMiddleware',
+  component: 'overrideComponent',
+};
+
+const WHAT_TO_PASS = {
+  provider: 'Pass the name, the token, the class or the factory of a provider in the tree.',
+  middleware:
+    "Pass the function or the class of a middleware or an interceptor, or its tag's name prop.",
+  component:
+    'Pass a component that the tree renders as a tag, such as <Billing />. One that is called as a function cannot be swapped.',
+};
 
 export function unfinished(of: TargetKind, target: Token): Fault {
   return {
     code: 'TAG_INVALID_OVERRIDE',
     summary: `${METHOD[of]}(${describeToken(target)}) does not say what takes its place.`,
-    fix: 'Follow it with .useValue(), .useClass() or .useFactory().',
+    fix: `Follow it with .useValue()${of === 'component' ? '' : ', .useClass() or .useFactory()'}.`,
   };
 }
 
@@ -33,16 +45,13 @@ export function matchesNothing(of: TargetKind, target: Token, seen: Targets): Fa
     code: 'TAG_INVALID_OVERRIDE',
     summary: `${METHOD[of]}(${describeToken(target)}) matches nothing in the tree.`,
     details: hint ? [hint] : [],
-    fix:
-      of === 'provider'
-        ? 'Pass the name, the token, the class or the factory of a provider in the tree.'
-        : "Pass the function or the class of a middleware or an interceptor, or its tag's name prop.",
+    fix: WHAT_TO_PASS[of],
   };
 }
 
 function hintFor(of: TargetKind, target: Token, seen: Targets): string | undefined {
-  const other = of === 'provider' ? 'middleware' : 'provider';
-  if (seen[other].has(target)) return `It is a ${other}: use ${METHOD[other]}().`;
+  const other = (Object.keys(seen) as TargetKind[]).find((kind) => seen[kind].has(target));
+  if (other) return `It is a ${other}: use ${METHOD[other]}().`;
   if (of === 'provider' && target === 'dbs') return 'Override each database, as "dbs.<name>".';
 
   const name = tokenName(target);

@@ -21,7 +21,11 @@ export class Overrides {
   /** Replacements that cannot do their target's job. */
   readonly faults: Fault[] = [];
   private readonly matched = new Set<Override>();
-  private readonly seen = { provider: new Set<Token>(), middleware: new Set<Token>() };
+  private readonly seen = {
+    provider: new Set<Token>(),
+    middleware: new Set<Token>(),
+    component: new Set<Token>(),
+  };
 
   constructor(private readonly overrides: readonly Override[]) {}
 
@@ -33,6 +37,13 @@ export class Overrides {
       };
     }
     return 'use' in declaration ? this.layer(declaration) : declaration;
+  }
+
+  /** The component that takes the place of `component`, if any. */
+  swap(component: unknown): unknown {
+    const source =
+      typeof component === 'function' ? this.find('component', [component]) : undefined;
+    return source?.kind === 'value' ? source.useValue : undefined;
   }
 
   /** A fault for each override that has matched nothing. */
@@ -113,6 +124,7 @@ function replaced(spec: ProviderSpec, source: Replacement): ProviderSpec {
     // An alias has no scope of its own to keep.
     lifetime: spec.source.kind === 'existing' ? 'singleton' : spec.lifetime,
     eager: startsAsynchronously(spec),
+    startsFirst: undefined,
     dispose: undefined,
     onReady: undefined,
     onStop: undefined,

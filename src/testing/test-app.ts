@@ -1,8 +1,9 @@
 import type { FastifyInstance, InjectOptions, LightMyRequestResponse } from 'fastify';
 import type { AssembledApp } from '../app/assemble';
 import { toRunningApp, type RunningApp } from '../app/start';
-import type { Resolve } from '../container/token';
+import type { Resolve, Token, ValueOf } from '../container/token';
 import { heldJobsOf } from '../integrations/queue/held-jobs';
+import { resolveAlone, type ResolveOptions } from './resolve';
 
 /** An app that was started for a test. */
 export interface TestApp {
@@ -17,6 +18,8 @@ export interface TestApp {
   drain(): Promise<void>;
   /** Gives a singleton. Where several match, `at` names a route or a task that sees the one you mean. */
   get: Resolve<[options?: { at?: string }]>;
+  /** Makes a request-scoped provider with no request, in a scope that is disposed when the app closes. */
+  resolve<Key extends Token>(token: Key, options?: ResolveOptions): Promise<ValueOf<Key>>;
   /** Listens on a free port on loopback, and gives the URL. */
   listen(): Promise<string>;
   close(): Promise<void>;
@@ -33,6 +36,7 @@ export function toTestApp(app: AssembledApp): TestApp {
       return held.list();
     },
     drain: () => held.drain(),
+    resolve: (token, options) => resolveAlone(app.runtime, token, options) as Promise<never>,
     inject: async (request) => fastify.inject(request),
     listen: () => (url ??= fastify.listen({ host: '127.0.0.1', port: 0 })),
   };

@@ -27,6 +27,7 @@ const INTEGRATIONS = [
     props: { schema: 'type Query { a: ID }' },
     needs: 'mercurius graphql',
   },
+  { entry: 'tracing', tag: 'Tracing', props: {}, needs: '@opentelemetry/api' },
   { entry: 'queue', tag: 'Queue', props: { name: 'mail', store: 'redis' }, needs: 'bullmq' },
   { entry: 'metrics', tag: 'Metrics', needs: 'prom-client' },
   {

@@ -20,6 +20,7 @@ export function sendError(exchange: Exchange, thrown: unknown): void {
   const error = withOurValidationShape(asThrown(thrown), maxDetails);
   const usual = toPublicError(error, exchange.outlet.statusSetFor(asThrown(thrown)));
   exchange.outlet.enterErrorHandler();
+  exchange.probe?.failed(error);
 
   if (exchange.reply.sent || exchange.reply.raw.headersSent) return abort(exchange.reply, error);
   resetReply(exchange.reply, usual.status);

@@ -58,6 +58,7 @@ const RULES = {
 /** Provides `queue`, which stores jobs for later, and runs the jobs of the tasks beneath it. */
 export const Queue = treeTag<Tag<QueueProps>>({
   name: 'Queue',
+  fixedProps: ['name', 'store'],
   declare(props) {
     const queue = settingsOf(is.checkProps<QueueProps>('<Queue>', props, RULES));
     const { store: token, isStoreOptional: optional } = queue;

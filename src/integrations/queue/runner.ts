@@ -30,7 +30,8 @@ export class Runner {
   /** It never rejects. */
   async run(job: Job, attempt: number, isLast: boolean): Promise<Verdict> {
     const { tasks } = this.workforce;
-    const { input, due, trace } = job.envelope;
+    // A job that no trace added begins its own, whatever was active when its turn came.
+    const { input, due, trace = {} } = job.envelope;
     if (due !== undefined && tasks.find(job.name)?.declaration.cron === undefined) {
       this.logOf(job).warn('A scheduled run was left out, because its schedule is gone');
       return DONE;

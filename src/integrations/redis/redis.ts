@@ -48,6 +48,7 @@ const NO_ADDRESS = is.invalidProp(
 /** Provides an ioredis client as `redis`. It connects at start-up, and is closed with the app. */
 export const Redis = treeTag<Tag<RedisProps>>({
   name: 'Redis',
+  fixedProps: ['name', 'namespace'],
   declare({ key: _key, ...props }) {
     const checked = is.checkProps<RedisProps>('<Redis>', props, RULES, { open: true });
     const faults = [...missingPeers('Redis', ['ioredis']), ...addressFaults(props)];

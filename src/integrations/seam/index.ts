@@ -2,7 +2,7 @@
 
 // Making a tag, and checking its props
 export { defineIntegration } from '../../components/plugin';
-export { isToken } from '../../container/token';
+export { isToken, tokenName } from '../../container/token';
 export { describeValue } from '../../errors/describe-value';
 export type { Fault } from '../../errors/fault';
 export { displayFile, displayPlace } from '../../errors/place';
@@ -44,6 +44,13 @@ export { DelegatedBody } from '../../http/response/send';
 export { siteIn } from '../../http/routing/sites';
 export { isPlainObject } from '../../pipeline/props';
 export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accept-sockets';
+
+// Taking part in a run
+export type { Probe } from '../../pipeline/probe';
+export type { Run, Sink, Step } from '../../pipeline/run';
+export { stepTag } from '../../pipeline/step-tag';
+export { walk } from '../../pipeline/walk';
+export type { TaskRun } from '../../tasks/task-run';
 
 // Running tasks. A provider that injects WORKFORCE gets the app's `Workforce`.
 export { HOST as WORKFORCE } from '../../container/provider-spec';

@@ -20,7 +20,8 @@ export class HandlerStep implements Step {
   ) {}
 
   run(run: Run, sink: Sink): boolean {
-    const { handler, validate, vantage } = this;
+    const { validate, vantage } = this;
+    const handler = run.probe ? watched(this.handler, run) : this.handler;
     run.enterHandler(vantage);
     const props = propsAt(run, vantage);
     const validating = validate?.(run, props);
@@ -33,4 +34,8 @@ export class HandlerStep implements Step {
     }
     return false;
   }
+}
+
+function watched(handler: (props: Props) => unknown, run: Run): (props: Props) => unknown {
+  return (props) => run.probe?.calling(run.track.node, () => handler(props));
 }

@@ -26,6 +26,14 @@ export class Layer {
   }
 
   call(run: Run, second: unknown, third?: unknown): unknown {
+    return run.probe ? this.callWatched(run, second, third) : this.callNow(run, second, third);
+  }
+
+  private callWatched(run: Run, second: unknown, third: unknown): unknown {
+    return run.probe?.calling(this.node, () => this.callNow(run, second, third));
+  }
+
+  private callNow(run: Run, second: unknown, third: unknown): unknown {
     const { vantage, binding, use } = this;
     run.enterLayer(vantage);
     const props = propsAt(run, vantage);

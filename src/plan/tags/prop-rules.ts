@@ -63,9 +63,10 @@ export function checkProps<Props>(
   { open = false } = {},
 ): Props {
   const given = props as Record<string, unknown>;
-  const faults = Object.entries(rules).flatMap(
-    ([name, expectation]) => brokenRule(subject, given, name, expectation) ?? [],
-  );
+  const faults = Object.entries(rules).flatMap(([prop, expectation]): Fault[] => {
+    const fault = brokenRule(subject, given, prop, expectation);
+    return fault ? [{ ...fault, prop }] : [];
+  });
   for (const name of Object.keys(given)) {
     // `key` comes from the habit of keying a list, and does no harm.
     if (open || Object.hasOwn(rules, name) || name === 'key') continue;
@@ -73,7 +74,7 @@ export function checkProps<Props>(
     const advice = meant
       ? `Did you mean "${meant}"?`
       : `It takes: ${Object.keys(rules).join(', ') || 'children'}.`;
-    faults.unshift(invalidProp(`${subject} has no prop "${name}".`, advice));
+    faults.unshift({ ...invalidProp(`${subject} has no prop "${name}".`, advice), prop: '' });
   }
   if (faults.length > 0) throw new TagliatelleError(faults);
   return props as Props;

@@ -20,6 +20,8 @@ export interface TagDefinition {
   name: string;
   /** A leaf covers nothing, so children are a mistake. */
   isLeaf?: boolean;
+  /** If given, `injected()` may stand for any prop but these. */
+  fixedProps?: readonly string[];
   /** Gets the props without `children`. Throws a `TagliatelleError` for a bad one. */
   declare(props: RawProps): Declared;
   /** What a leaf stands for, such as its routes. It gets props that `declare` has accepted. */

@@ -1,0 +1,1 @@
+export { Tracing, type TracingProps } from './tracing';

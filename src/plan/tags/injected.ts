@@ -1,0 +1,103 @@
+import { describeToken, type Provided, type Token, type ValueOf } from '../../container/token';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
+import * as is from './prop-rules';
+
+// Shared with any other copy of the package.
+const INJECTED = Symbol.for('tagliatelle.injected');
+const IN_USE = Symbol.for('tagliatelle.injected.inUse');
+
+/** What `injected` returns, in place of the value that its type promises. */
+export interface Placeholder {
+  readonly token: Token;
+  readonly pick: ((value: unknown) => unknown) | undefined;
+}
+
+/** A placeholder, and the prop that is it or holds it. */
+export interface InjectedProp extends Placeholder {
+  readonly prop: string;
+}
+
+/** A name of `Provided`, or any name while that is empty. */
+type Known = [keyof Provided] extends [never]
+  ? Token
+  : keyof Provided | `dbs.${string}` | Exclude<Token, string>;
+
+/**
+ * Stands for a prop of `Cors`, `RateLimiter`, a plugin or an integration whose value comes from a
+ * singleton above: `origin={injected('env', (env) => env.ORIGIN)}`. The value exists only once the
+ * providers have started, so pass the result on untouched, and compute in `pick`.
+ */
+export function injected<Key extends Known, Value>(
+  token: Key,
+  pick: (value: ValueOf<Key>) => Value,
+): Value;
+/** Stands for a prop whose value is a singleton above. */
+export function injected<Key extends Known>(token: Key): ValueOf<Key>;
+export function injected(token: Token, pick?: (value: never) => unknown): unknown {
+  const rules = { token: is.required(is.aToken), pick: is.aFunction };
+  is.checkProps('injected()', { token, pick }, rules);
+  Reflect.set(globalThis, IN_USE, true);
+  const refuse = (): never => {
+    throw new TagliatelleError(
+      is.invalidProp(
+        `injected(${describeToken(token)}) was used as text or a number, but it has no value yet.`,
+        'Compute in its function: injected(token, (value) => …).',
+      ),
+    );
+  };
+  return Object.freeze({
+    [INJECTED]: { token, pick },
+    [Symbol.toPrimitive]: refuse,
+    toJSON: refuse,
+  });
+}
+
+/** The placeholders among a tag's props, at any depth of plain objects and lists. */
+export function injectedIn(props: object): InjectedProp[] {
+  // Props can be large, and most apps never call `injected`.
+  if (!(IN_USE in globalThis)) return [];
+  return Object.entries(props).flatMap(([prop, value]) =>
+    placeholdersIn(value).map((placeholder) => ({ ...placeholder, prop })),
+  );
+}
+
+/** `value` with its placeholders replaced. What holds none stays the very same object. */
+export function withValues(value: unknown, valueOf: (token: Token) => unknown): unknown {
+  const copies = new Map<unknown, object>();
+  const fill = (inner: unknown): unknown => {
+    const placeholder = placeholderOf(inner);
+    if (placeholder) return (placeholder.pick ?? ((whole) => whole))(valueOf(placeholder.token));
+    if (copies.has(inner) || placeholdersIn(inner).length === 0) return copies.get(inner) ?? inner;
+    const copy = Array.isArray(inner) ? [...(inner as unknown[])] : { ...(inner as object) };
+    copies.set(inner, copy);
+    for (const [key, item] of Object.entries(copy)) Reflect.set(copy, key, fill(item));
+    return copy;
+  };
+  return fill(value);
+}
+
+function placeholdersIn(value: unknown): Placeholder[] {
+  const found: Placeholder[] = [];
+  const pending = new Set([value]);
+  for (const inner of pending) {
+    if (!isData(inner)) continue;
+    const placeholder = placeholderOf(inner);
+    if (placeholder) found.push(placeholder);
+    // By descriptor, so that no getter runs.
+    else
+      for (const field of Object.values(Object.getOwnPropertyDescriptors(inner)))
+        pending.add(field.value);
+  }
+  return found;
+}
+
+function placeholderOf(value: unknown): Placeholder | undefined {
+  if (!isData(value)) return undefined;
+  return Object.getOwnPropertyDescriptor(value, INJECTED)?.value as Placeholder | undefined;
+}
+
+function isData(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
