@@ -1,13 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { HttpError } from '../errors/http-error';
 import type { Runtime } from '../pipeline/run';
-import { isKind, isSharedPlugin } from '../plan/nodes';
+import { isKind, isSharedPlugin, uploadsOf } from '../plan/nodes';
 import type { PlanNode, RouteNode } from '../plan/plan';
 import { DEFAULTS } from '../plan/server-options';
 import { routerPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './request/body/parsers';
 import { yieldToPluginParsers } from './request/body/plugin-parsers';
+import { leaveUploadsUnread } from './request/body/unread-upload';
 import { EarlyRefusals } from './request/early-refusals';
 import { entryHook } from './request/entry';
 import { handleError, installErrorHandler } from './failure/error-handler';
@@ -105,7 +106,9 @@ class TreeMounter {
     const pending = [start];
     for (let node = pending.pop(); node; node = pending.pop()) {
       if (isKind(node, 'route')) {
-        this.routes.mount(context, node, this.sites(node));
+        const reader = uploadsOf(node);
+        if (reader) await this.mountForUploads(context, node, reader);
+        else this.routes.mount(context, node, this.sites(node));
       } else if (node !== owner && (isKind(node, 'plugin') || node.children.some(isSharedPlugin))) {
         await this.mountInOwnContext(context, node);
       } else {
@@ -115,6 +118,19 @@ class TreeMounter {
           if (!isSharedPlugin(child)) pending.push(child);
       }
     }
+  }
+
+  /** A parser belongs to a context, and every other route keeps the one that it has. */
+  private async mountForUploads(
+    parent: FastifyInstance,
+    route: RouteNode,
+    reader: PlanNode,
+  ): Promise<void> {
+    const site = this.sites(route);
+    await parent.register(async (context) => {
+      leaveUploadsUnread(context, reader, site.runtime.closing);
+      this.routes.mount(context, route, site);
+    });
   }
 
   private async mountInOwnContext(parent: FastifyInstance, node: PlanNode): Promise<void> {

@@ -211,6 +211,12 @@ export abstract class Run extends RequestScope {
     this.track.runtime.activity.end();
   }
 
+  /** Disposes something that no provider made, in its turn among those that were. */
+  atDisposal(label: string, dispose: () => unknown): void {
+    // Of a duty's binding, only the label is ever read.
+    this.addDuty({ spec: { label } } as Binding, dispose);
+  }
+
   isOver(): boolean {
     return this.holds === 0 && this.outlet.hasEnded();
   }

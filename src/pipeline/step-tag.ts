@@ -20,6 +20,7 @@ interface StepTagDefinition<Props> {
   rules: Record<keyof Props, Rule>;
   /** What it does to a run, for `explain`: "starts the request context". */
   effect: string;
+  readsUploads?: boolean;
   /** Throws for a mistake that the rules cannot find. */
   check?(props: Props): void;
   step(props: Props, place: StepPlace): Step;
@@ -30,6 +31,7 @@ export function stepTag<Props extends object>({
   name,
   rules,
   effect,
+  readsUploads,
   check,
   step,
 }: StepTagDefinition<Props>): Tag<Props & WithChildren> {
@@ -40,7 +42,7 @@ export function stepTag<Props extends object>({
       const props = checkProps<Props>(`<${name}>`, given, rules);
       check?.(props);
       const makeStep: StepMaker = (place) => step(props, place);
-      return [{ kind: 'step', effect, makeStep }];
+      return [{ kind: 'step', effect, readsUploads, makeStep }];
     },
   });
 }

@@ -44,6 +44,12 @@ export function ancestorsOf(node: PlanNode): PlanNode[] {
   return ancestors.reverse();
 }
 
+/** For a route that takes multipart bodies, the tag that reads them: the nearest `Uploads`. */
+export function uploadsOf(route: PlanNode): PlanNode | undefined {
+  if (!isKind(route, 'route') || /^(?:GET|HEAD)$/.test(route.declaration.method)) return undefined;
+  return ancestorsOf(route).findLast((at) => isKind(at, 'step') && at.declaration.readsUploads);
+}
+
 /** Whether `node` is `ancestor` or stands beneath it. */
 export function isWithin(node: PlanNode, ancestor: PlanNode): boolean {
   let at: PlanNode | undefined = node;

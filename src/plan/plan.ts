@@ -91,6 +91,8 @@ export interface LimiterDeclaration {
 export interface StepDeclaration {
   kind: 'step';
   effect: string;
+  /** The routes beneath take multipart bodies, whose files are `File`s in `body`. */
+  readsUploads?: boolean;
   makeStep: Callback;
 }
 

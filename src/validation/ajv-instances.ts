@@ -2,6 +2,7 @@ import type AjvCompiler from '@fastify/ajv-compiler';
 import type { FastifyServerOptions } from 'fastify';
 import type { AjvError } from './ajv-details';
 import { isPlainData } from './outcome';
+import { uploadedFileKeyword } from './uploaded-files';
 
 export interface AjvValidator {
   (data: unknown, context: { parentData: object; parentDataProperty: string }): unknown;
@@ -33,7 +34,7 @@ export function lazyAjv(
       compile = build(shared, {
         ...ajv,
         plugins: [
-          ...(isJtd ? [] : [linearUniqueItems]),
+          ...(isJtd ? [] : [linearUniqueItems, uploadedFileKeyword]),
           ...(ajv?.plugins ?? []),
           ...(lastPlugin ? [lastPlugin] : []),
         ],

@@ -1,6 +1,7 @@
 import { isRecord, joinPath, type Issue, type Source } from './outcome';
 import { branchesOf, type Branch, type SchemaNode } from './schema-branches';
 import { readBigInt, readBoolean, readDate, readNumber } from './text-values';
+import { isFile } from './uploaded-files';
 
 /** Gives a copy of `fields` with their declared types, and notes text that has no such reading. */
 export type TextConverter = (fields: unknown, source: Source, issues: Issue[]) => unknown;
@@ -104,7 +105,7 @@ function convertField(value: unknown, type: FieldType, path: string, issues: Iss
     const isWrapped = Array.isArray(value) && value.length === 1;
     return convertText(isWrapped ? value[0] : value, type, path, issues);
   }
-  if (!Array.isArray(value)) {
+  if (!Array.isArray(value) && !isFile(value)) {
     const alone = convertText(value, type, path, []);
     if (typeof alone !== 'string' || acceptsText(type)) return alone;
   }

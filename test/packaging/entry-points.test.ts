@@ -29,6 +29,7 @@ const INTEGRATIONS = [
   },
   { entry: 'tracing', tag: 'Tracing', props: {}, needs: '@opentelemetry/api' },
   { entry: 'queue', tag: 'Queue', props: { name: 'mail', store: 'redis' }, needs: 'bullmq' },
+  { entry: 'uploads', tag: 'Uploads', needs: '@fastify/multipart' },
   { entry: 'metrics', tag: 'Metrics', needs: 'prom-client' },
   {
     entry: 'redis',

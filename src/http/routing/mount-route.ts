@@ -2,7 +2,6 @@ import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from
 import { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { RouteNode } from '../../plan/plan';
-import { compilerFor } from '../../plan/schema-compiler';
 import { lacksParameter, routerPattern, shapesOf, type RouterPattern } from '../../plan/url';
 import type { CompiledSchema, InputValidator, RequestInput } from '../../validation/compile';
 import { andThen } from '../../validation/outcome';
@@ -13,7 +12,7 @@ import { exchangeFor, openExchange } from '../request/open-exchange';
 import { TreeConstraints } from '../../pipeline/constraints';
 import type { Props } from '../../pipeline/props';
 import type { OwnRoutes } from './own-routes';
-import { invalidSchema } from './schemas';
+import { invalidSchema, routeCompiler } from './schemas';
 import type { RouteTable } from './route-table';
 import { SITE } from './sites';
 import { watchedWalk } from './watched-walk';
@@ -139,7 +138,7 @@ function compileLate(
 ): CompiledSchema | undefined {
   const { schema } = node.declaration;
   try {
-    return schema && compilerFor(site.runtime.plan, context.getSchemas())(schema);
+    return schema && routeCompiler(site.runtime.plan, context.getSchemas())(node, schema);
   } catch (cause) {
     throw new TagliatelleError(invalidSchema(node, cause));
   }

@@ -1,11 +1,12 @@
 import type { Fault } from '../../errors/fault';
-import { ancestorsOf, isKind } from '../../plan/nodes';
+import { ancestorsOf, isKind, uploadsOf } from '../../plan/nodes';
 import type { Plan, PlanNode, RouteNode } from '../../plan/plan';
 import { compilerFor } from '../../plan/schema-compiler';
 import type { CompiledSchema } from '../../validation/compile';
 import { compileResponses } from '../../validation/response/compile-responses';
 import { misplacedOptions } from '../../validation/route-options';
 import type { RouteSchema } from '../../validation/route-schema';
+import { takingFiles } from '../../validation/uploaded-files';
 
 export function invalidSchema(route: RouteNode, cause: unknown): Fault {
   return {
@@ -17,9 +18,23 @@ export function invalidSchema(route: RouteNode, cause: unknown): Fault {
   };
 }
 
+/** Routes that take uploads have a compiler of their own, as Ajv knows a schema by its `$id`. */
+export function routeCompiler(
+  plan: Plan,
+  shared: Record<string, unknown>,
+): (route: RouteNode, schema: RouteSchema) => CompiledSchema {
+  const usual = compilerFor(plan, shared);
+  let forUploads: typeof usual | undefined;
+  return (route, schema) => {
+    if (schema.body === undefined || !uploadsOf(route)) return usual(schema);
+    forUploads ??= compilerFor(plan, takingFiles(shared) as typeof shared);
+    return forUploads({ ...schema, body: takingFiles(schema.body) } as RouteSchema);
+  };
+}
+
 /** Compiles each route's schema, but for those that refer to one which a plugin may yet add. */
 export function compileSchemas(plan: Plan, faults: Fault[]): Map<RouteNode, CompiledSchema> {
-  const compile = compilerFor(plan, {});
+  const compile = routeCompiler(plan, {});
   const hasPlugins = plan.nodes.some(({ declaration }) => declaration.kind === 'plugin');
   const compiled = new Map<RouteNode, CompiledSchema>();
   faults.push(...plan.nodes.flatMap(groupFaults));
@@ -32,7 +47,7 @@ export function compileSchemas(plan: Plan, faults: Fault[]): Map<RouteNode, Comp
       if (schema.body !== undefined && (method === 'GET' || method === 'HEAD')) {
         throw new Error(`A ${method} request has no body. Use "querystring" instead.`);
       }
-      compiled.set(route, compile(schema));
+      compiled.set(route, compile(route, schema));
     } catch (error) {
       if (!hasPlugins || !isMissingReference(error)) faults.push(invalidSchema(route, error));
     }

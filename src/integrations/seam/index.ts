@@ -19,7 +19,7 @@ export { captureReplyMethods } from './reply-methods';
 
 // Reading the plan
 export { candidatesFor, findFolder, isInside } from '../../plan/folders/locate';
-export { ancestorsOf, guardsOf, isKind, isWithin } from '../../plan/nodes';
+export { ancestorsOf, guardsOf, isKind, isWithin, uploadsOf } from '../../plan/nodes';
 export type { Integration, IntegrationContext, Plan, PlanNode, PluginNode } from '../../plan/plan';
 export {
   joinUrl,
@@ -37,6 +37,7 @@ export { toPublicError } from '../../http/failure/public-error';
 export { asError } from '../../http/failure/thrown';
 export { stateOf } from '../../http/plugins/position';
 export { propsFor } from '../../http/plugins/run-plugin';
+export { unreadUpload } from '../../http/request/body/unread-upload';
 export { renameParams } from '../../http/request/entry';
 export { replyOf } from '../../http/response/answer';
 export { whenEnded } from '../../http/response/response-end';
@@ -48,8 +49,8 @@ export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accep
 // Taking part in a run
 export type { Probe } from '../../pipeline/probe';
 export type { Run, Sink, Step } from '../../pipeline/run';
-export { stepTag } from '../../pipeline/step-tag';
-export { walk } from '../../pipeline/walk';
+export { stepTag, type StepPlace } from '../../pipeline/step-tag';
+export { walk, walkAfter } from '../../pipeline/walk';
 export type { TaskRun } from '../../tasks/task-run';
 
 // Running tasks. A provider that injects WORKFORCE gets the app's `Workforce`.

@@ -6,6 +6,7 @@ import {
   isKind,
   isRecord,
   isStandardSchema,
+  uploadsOf,
   type DtoClass,
   type PlanNode,
 } from '../seam';
@@ -47,7 +48,10 @@ export class RouteDescriber {
       isOwnHead || this.props.exposeHeadRoutes || route.config?.swagger?.exposeHeadRoute;
     if (given.hide || (route.method === 'HEAD' && !showsHead)) return [];
 
-    const schema = this.convert(given as RouteSchema, `${String(route.method)} ${node.url}`);
+    const label = `${String(route.method)} ${node.url}`;
+    const consumes = uploadsOf(node) &&
+      this.holdsFile(given.body, label) && ['multipart/form-data'];
+    const schema = this.convert({ ...(consumes && { consumes }), ...given } as RouteSchema, label);
     const hasOptionalBody = await allowsNoBody(given.body, this.shared);
     const id = given.operationId && given.operationId + (route.method === 'HEAD' ? '-head' : '');
     return documentPaths(route.url, node.url).map(({ path, names }) => {
@@ -56,6 +60,11 @@ export class RouteDescriber {
       for (const part of PARAMETERS) whole[part] &&= parametersForPlugin(whole[part] as JsonSchema);
       return { route: { ...route, url: path, schema: whole }, hasOptionalBody };
     });
+  }
+
+  private holdsFile(body: unknown, label: string): boolean {
+    if (body === undefined || contentOf(body)) return false;
+    return JSON.stringify(this.toJsonSchema(body, label, 'input')).includes('"format":"binary"');
   }
 
   /** A route with an optional parameter is two operations, which may not share an id. */

@@ -39,6 +39,7 @@ function valibotOptions(side: Side): JsonSchema {
   }): JsonSchema | undefined => {
     const { valibotSchema: schema, jsonSchema } = context;
     if (schema.type === 'date') return { ...DATE };
+    if (/^(?:file|blob)$/.test(schema.type)) return { type: 'string', format: 'binary' };
     if (side === 'input') return undefined;
     for (const [name, field] of Object.entries(schema.entries ?? {})) {
       if (endsUntyped(field)) (jsonSchema.properties as JsonSchema)[name] = {};

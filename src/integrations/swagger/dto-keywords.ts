@@ -28,6 +28,8 @@ const KEYWORDS: Record<string, Keywords> = {
   isPositive: () => ({ exclusiveMinimum: 0 }),
   isNegative: () => ({ exclusiveMaximum: 0 }),
   isDivisibleBy: (divisor) => ({ multipleOf: Math.abs(Math.trunc(Number(divisor))) || undefined }),
+  isInstance: (type) =>
+    /^(?:File|Blob)$/.test((type as { name: string }).name) ? text('binary')() : {},
   isObject: () => ({ type: 'object' }),
   isNotEmptyObject: () => ({ type: 'object', minProperties: 1 }),
   arrayNotEmpty: () => ({ minItems: 1 }),

@@ -1,6 +1,7 @@
 import { HttpError } from '../../errors/http-error';
 import { isRecord } from '../outcome';
 import { readBoolean, readDate, readNumber } from '../text-values';
+import { isFile } from '../uploaded-files';
 import { itemTypeOf } from './grid';
 import { holdsDto, type DtoModel, type Field, type FieldTransform, type FieldType } from './model';
 import { Reading } from './reading';
@@ -97,7 +98,7 @@ function convert(value: unknown, type: FieldType, reading: Reading): unknown {
       return typeof value === 'string' ? readDate(value) : value;
     case 'list':
     case 'set': {
-      const list: unknown = isText ? [value] : value;
+      const list: unknown = isText || isFile(value) ? [value] : value;
       if (!Array.isArray(list)) return value;
       const itemType = itemTypeOf(type, list);
       const items = list.map((item) => convert(item, itemType, reading));

@@ -66,7 +66,8 @@ function inSwagger2(given: JsonSchema, document: JsonSchema): JsonSchema {
     const repeats = parameter.in === 'query' || parameter.in === 'formData';
     // A list is read from a repeated name. The default would have clients join it with commas.
     if (repeats && value.type === 'array') value.collectionFormat = 'multi';
-    if (parameter.in === 'formData' && parameter.type === 'file') value.type = 'file';
+    const isFile = parameter.type === 'file' || value.format === 'binary';
+    if (parameter.in === 'formData' && isFile) value.type = 'file';
     const own = only(['name', 'in', 'required', 'allowEmptyValue', 'collectionFormat'], parameter);
     if (isOptional && parameter.in === 'formData') own.required = false;
     return { ...value, ...own, name: realName(own.name as string) };
