@@ -52,7 +52,12 @@ export function createJsonSchemaCompiler(
         if (source === 'typed') return andThen(check(value), conclude);
         const issues: Issue[] = [];
         const converted = convert()(value, source, issues);
-        return issues.length > 0 ? { issues } : andThen(check(converted), conclude);
+        if (issues.length === 0) return andThen(check(converted), conclude);
+        if (!allErrors) return { issues };
+        return andThen(exact(converted), ({ errors = [] }) => {
+          const isNew = ({ path }: Issue): boolean => issues.every((known) => known.path !== path);
+          return { issues: [...issues, ...issuesFromAjv(errors, maxIssues).filter(isNew)] };
+        });
       },
     };
   };
