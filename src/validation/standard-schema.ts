@@ -34,6 +34,8 @@ export function compileStandardSchema(schema: StandardSchemaV1, maxIssues: numbe
       }
       const budget = isLarge(value) ? new WorkBudget(value, maxIssues) : undefined;
       const conclude = (result: Result): Outcome => {
+        if (budget?.pending.isSpent)
+          return budget.pending.refusal('needs too many asynchronous steps');
         if (budget?.isExhausted) return TOO_MUCH;
         if (result.issues) return { issues: result.issues.slice(0, maxIssues).map(toIssue) };
         if (valibot) noteArraysForObjects(valibot, value, '', misread, maxIssues);

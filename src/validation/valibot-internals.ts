@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { andThen, isRecord, joinPath, type Issue } from './outcome';
+import { andThen, isPromiseLike, isRecord, joinPath, type Issue } from './outcome';
 import { LENIENT } from './text-converter';
 import type { WorkBudget } from './work-budget';
 
@@ -132,7 +132,8 @@ function meter(node: ValibotNode): void {
   metered.add(node);
   const { '~run': original, getter } = node;
   const unions = node.type === 'union' && !node.pipe ? 1 : 0;
-  const isAsyncList = node.async && node.type === 'array' && !node.pipe && !('fallback' in node);
+  const isBatched = node.async && !node.pipe && !('fallback' in node);
+  const runAll = (isBatched && IN_BATCHES[node.type]) || runAtOnce;
   let isOpen = false;
 
   node['~run'] = function (this: ValibotNode, dataset, config) {
@@ -154,8 +155,13 @@ function meter(node: ValibotNode): void {
     const run: Run = (part) => original.call(self, part, config);
     budget.unionDepth += unions;
     try {
-      const result = isAsyncList ? runInBatches(run, dataset, config) : run(dataset, config);
-      return andThen(result, (settled) => noteFaults(settled, budget, config));
+      const result = runAll(run, dataset, config);
+      if (!isPromiseLike(result)) return noteFaults(result, budget, config);
+      budget.pending.take();
+      return result.then((settled) => {
+        budget.pending.giveBack();
+        return noteFaults(settled, budget, config);
+      });
     } finally {
       budget.unionDepth -= unions;
     }
@@ -183,22 +189,50 @@ function noteFaults(dataset: Dataset, budget: WorkBudget, config: Config): Datas
   return dataset;
 }
 
+// An asynchronous list or record starts all its items at once, and looks for faults only afterwards.
 const BATCH_SIZE = 32;
+const IN_BATCHES: Record<string, typeof runAtOnce> = { array: runList, record: runRecord };
 
-/** An asynchronous list starts all its items at once, and looks for faults only afterwards. */
-async function runInBatches(run: Run, dataset: Dataset, config: Config): Promise<Dataset> {
+function runAtOnce(run: Run, dataset: Dataset, config: Config): ReturnType<Run> {
+  return run(dataset, config);
+}
+
+function runList(run: Run, dataset: Dataset, config: Config): ReturnType<Run> {
   const list = dataset.value;
   if (!Array.isArray(list) || list.length <= BATCH_SIZE) return run(dataset, config);
   const values: unknown[] = [];
-  const whole: Dataset = { value: values, typed: true };
-  for (let start = 0; start < list.length; start += BATCH_SIZE) {
-    const batch = await run({ value: list.slice(start, start + BATCH_SIZE) }, config);
+  return inBatches(list, values, config, async (items, start) => {
+    const batch = await run({ value: items }, config);
     values.push(...(batch.value as unknown[]));
-    whole.typed &&= batch.typed === true;
-    for (const issue of batch.issues ?? []) {
-      if (issue.path?.[0]) issue.path[0] = { ...issue.path[0], key: issue.path[0].key + start };
-      (whole.issues ??= []).push(issue);
+    for (const { path } of batch.issues ?? []) {
+      if (path?.[0]) path[0] = { ...path[0], key: path[0].key + start };
     }
+    return batch;
+  });
+}
+
+function runRecord(run: Run, dataset: Dataset, config: Config): ReturnType<Run> {
+  const entries = isRecord(dataset.value) ? Object.entries(dataset.value) : [];
+  if (entries.length <= BATCH_SIZE) return run(dataset, config);
+  const values = {};
+  return inBatches(entries, values, config, async (items) => {
+    const batch = await run({ value: Object.fromEntries(items) }, config);
+    Object.assign(values, batch.value);
+    return batch;
+  });
+}
+
+async function inBatches<Item>(
+  items: Item[],
+  value: unknown,
+  config: Config,
+  runBatch: (items: Item[], start: number) => Promise<Dataset>,
+): Promise<Dataset> {
+  const whole: Dataset = { value, typed: true };
+  for (let start = 0; start < items.length; start += BATCH_SIZE) {
+    const batch = await runBatch(items.slice(start, start + BATCH_SIZE), start);
+    whole.typed &&= batch.typed === true;
+    for (const issue of batch.issues ?? []) (whole.issues ??= []).push(issue);
     if (whole.issues && config.abortEarly) return { ...whole, typed: false };
   }
   return whole;

@@ -1,3 +1,4 @@
+import { Allowance } from './allowance';
 import { isPlainData } from './outcome';
 
 // zod and valibot keep every fault that they find, and try each branch of a union in full. A
@@ -9,6 +10,7 @@ const SMALL_DEPTH = 6;
 const CHARACTERS_PER_VALUE = 16;
 
 const MAX_FAULTS = 1000;
+const MAX_PENDING = 20_000;
 const FREE_UNION_DEPTH = 3;
 const BASE_STEPS = 200_000;
 const STEPS_PER_VALUE = 50;
@@ -35,6 +37,8 @@ export function sizeOf(value: unknown, limit: number, levels: number): number {
 export class WorkBudget {
   /** How many unions enclose the schema that is running. */
   unionDepth = 0;
+  /** For asynchronous steps that have not finished. A list starts those of all its items at once. */
+  readonly pending: Allowance;
   private faults = 0;
   private steps: number;
 
@@ -42,12 +46,13 @@ export class WorkBudget {
     value: unknown,
     private readonly maxIssues: number,
   ) {
+    this.pending = new Allowance(value, MAX_PENDING);
     this.steps = BASE_STEPS + STEPS_PER_VALUE * sizeOf(value, 10_000_000, 1000);
   }
 
   /** Once true, nothing more is checked, and the value must be refused whatever the result. */
   get isExhausted(): boolean {
-    return this.steps < 0;
+    return this.steps < 0 || this.pending.isSpent;
   }
 
   /** Once true, a list or an object that has one fault is not searched for more. */

@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { isPromiseLike } from './outcome';
+import { isPlainData, isPromiseLike } from './outcome';
 import { LENIENT } from './text-converter';
 import type { WorkBudget } from './work-budget';
 
@@ -212,8 +212,13 @@ interface Payload {
 type Run = (payload: Payload, context?: { [METER]?: Meter }) => Payload | Promise<Payload>;
 
 interface Zod3Input {
+  data: unknown;
   parent: {
-    common: { issues: Record<string, unknown>[]; contextualErrorMap?: { [METER]?: Meter } };
+    common: {
+      async: boolean;
+      issues: Record<string, unknown>[];
+      contextualErrorMap?: { [METER]?: Meter };
+    };
   };
 }
 
@@ -269,6 +274,7 @@ function meterZod4(internals: NonNullable<ZodNode['_zod']>, open: () => void): v
     try {
       const result = run(payload, context);
       const isPending = isPromiseLike(result);
+      if (isPending) budget.pending.take();
       const { issues } = isPending ? payload : result;
       if (issues.length === 0) return result;
       budget.noteFault();
@@ -297,6 +303,7 @@ function meterZod3(node: Required<ZodNode>, open: () => void): void {
   const parse = node._parse.bind(node);
   const { getter } = node._def;
   const unions = kindOf(node._def) === 'union' ? 1 : 0;
+  const isList = kindOf(node._def) === 'array';
   let isMetering = false;
   if (getter) {
     // zod 3 asks for a lazy schema anew each time.
@@ -314,15 +321,20 @@ function meterZod3(node: Required<ZodNode>, open: () => void): void {
     isMetering = budget !== undefined;
     if (!budget) return parse(input);
     if (budget.hasEnoughFaults && issues.length > 0) return ABORTED;
+    // An asynchronous list holds promises for all of its items, even those that are never checked.
+    if (isList && input.parent.common.async) budget.pending.foresee(objectsIn(input.data));
     if (!budget.takeStep()) {
       issues.push({ code: 'custom', path: [], message: CUT_SHORT });
       return ABORTED;
     }
     open();
     const before = issues.length;
+    const pendingBefore = budget.pending.count;
     budget.unionDepth += unions;
     try {
       const result = parse(input);
+      // Here even a plain object gives a promise, so one that wraps another is not counted again.
+      if (isPromiseLike(result) && budget.pending.count === pendingBefore) budget.pending.take();
       const issue = issues[before];
       if (issue) budget.noteFault();
       if (issue?.unionErrors) issue.unionErrors = [];
@@ -331,6 +343,10 @@ function meterZod3(node: Required<ZodNode>, open: () => void): void {
       budget.unionDepth -= unions;
     }
   };
+}
+
+function objectsIn(list: unknown): number {
+  return Array.isArray(list) ? list.filter(isPlainData).length : 0;
 }
 
 const ABORTED = Object.freeze({ status: 'aborted' });

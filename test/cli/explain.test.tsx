@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { Validate, ValidatorConstraint } from 'class-validator';
 import fc from 'fast-check';
 import {
   Cors,
@@ -248,4 +249,24 @@ describe('the checks that only Fastify can make', () => {
     await startTree(tree);
     expect((await survey(tree)).faults).toEqual([]);
   });
+});
+
+it('names the constraints that validation takes from the tree', async () => {
+  @ValidatorConstraint()
+  class IsFree {
+    validate = () => true;
+  }
+  class Signup {
+    @Validate(IsFree) name: string;
+  }
+  const app = await survey(
+    <Server>
+      <Provider useClass={IsFree}>
+        <Post path="/in" schema={{ body: Signup }} handler={ok} />
+      </Provider>
+      <Post path="/out" schema={{ body: Signup }} handler={ok} />
+    </Server>,
+  );
+  expect(await explainRequest(app, 'POST', '/in')).toContain('checks body, with IsFree');
+  expect(await explainRequest(app, 'POST', '/out')).not.toContain('IsFree');
 });

@@ -330,7 +330,7 @@ describe('a list of lists of DTOs', () => {
   });
 });
 
-test('a body may hold 50,000 objects that lack a field, and more if it is long enough', async () => {
+test('a body may hold 50,000 objects that lack a field, for each megabyte', async () => {
   class Item {
     @is.Allow() id?: number = undefined;
   }
@@ -342,7 +342,7 @@ test('a body may hold 50,000 objects that lack a field, and more if it is long e
   expect((await send(50_000, {})).status).toBe(200);
   expect((await send(50_001, {})).details[0].message).toMatch(/nearly empty objects.*50000/);
   expect((await send(50_001, { id: 1 })).status).toBe(200);
-  expect((await send(50_001, { other: 'long enough' })).status).toBe(200);
+  expect((await send(50_001, { other: 'past a megabyte' })).status).toBe(200);
 }, 60_000);
 
 test("start-up warns of a grandparent's rule and a second pattern, in a task too", async () => {

@@ -56,6 +56,7 @@ describe.each([
   ['zod-internals.ts, on zod 4', z, describeZod, checkZod],
   ['zod-internals.ts, on zod 3', zod3, describeZod, checkZod],
   ['valibot-internals.ts', v, describeValibot, checkValibot],
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
 ] as [string, any, any, any][])('%s', (_name, lib, describeSchema, check) => {
   const within = (schema, value) => check(schema, value, new WorkBudget(value, 20));
   const list = (item) => Array(10_000).fill(item);

@@ -140,3 +140,21 @@ test('an address that lost its plus sign is told so', async () => {
   expect((await app.query('to=ann+news@example.com')).details[0].message).toContain('%2B');
   expect((await app.query('to=no+address')).details[0].message).not.toContain('%2B');
 });
+
+test("valibot's long asynchronous lists and records keep their values and paths", async () => {
+  const item = v.pipeAsync(
+    v.number(),
+    v.checkAsync(async (n) => n >= 0),
+    v.transform((n) => n + 1),
+  );
+  const body = v.objectAsync({ list: v.arrayAsync(item), byId: v.recordAsync(v.string(), item) });
+  const app = await echoApp({ body });
+  const from = (first) => {
+    const list = Array.from({ length: 600 }, (_, n) => first + n);
+    return { list, byId: { ...list } };
+  };
+  expect((await app.json(from(0))).body).toEqual(from(1));
+  const faulty = from(0);
+  faulty.list[599] = faulty.byId[70] = -1;
+  expect((await app.json(faulty)).paths).toEqual(['list.599', 'byId.70']);
+});

@@ -23,9 +23,9 @@ export function routeDetails(app: Inspection, diagram: Diagram): Markup[] {
   });
 }
 
-function layers(route: RouteNode, { graph }: Inspection, { boxOf }: Diagram): Markup {
+function layers(route: RouteNode, app: Inspection, { boxOf }: Diagram): Markup {
   const { title, source } = boxOf(route);
-  const items = stagesOf(route, graph).map(({ title, effect, node }) => {
+  const items = stagesOf(route, app).map(({ title, effect, node }) => {
     const name = node ? markup`<a href="#${boxOf(node).id}">${title}</a>` : title;
     return markup`<li>${name} <span class="hint">${effect}</span></li>`;
   });

@@ -35,8 +35,8 @@ function headline(method: string, url: string, { route, params }: Match): string
   return `${method} ${url} matches ${paint('bold', titleOf(route))}${given}${warning}`;
 }
 
-function layerLines(route: RouteNode, { graph }: Survey): string[] {
-  const rows = stagesOf(route, graph).map(({ title, effect, node }, index) => [
+function layerLines(route: RouteNode, app: Survey): string[] {
+  const rows = stagesOf(route, app).map(({ title, effect, node }, index) => [
     String(index + 1),
     paint('cyan', title),
     effect,

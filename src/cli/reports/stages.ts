@@ -1,3 +1,5 @@
+import type { Inspection } from '../../app/inspect';
+import { lookUp } from '../../container/binding';
 import type { Graph } from '../../container/graph';
 import { ancestorsOf, isKind, isSharedPlugin } from '../../plan/nodes';
 import type { PlanNode, RouteNode } from '../../plan/plan';
@@ -13,7 +15,8 @@ export interface Stage {
 const VALIDATED_PARTS = ['params', 'querystring', 'headers', 'body'] as const;
 
 /** What a request to `route` meets, in the order that it runs. It mirrors `http/request/entry` and `pipeline/tracks`. */
-export function stagesOf(route: RouteNode, graph: Graph): Stage[] {
+export function stagesOf(route: RouteNode, app: Inspection): Stage[] {
+  const { graph } = app;
   const above = ancestorsOf(route);
   const firstLayer = above.find((node) => isKind(node, 'middleware', 'interceptor'));
   const countsEarly = (node: PlanNode): boolean =>
@@ -41,7 +44,13 @@ export function stagesOf(route: RouteNode, graph: Graph): Stage[] {
     (isBeneathStep ? afterBody : beforeBody).push(...hooks);
   }
   beforeBody.push(...above.filter(countsEarly).map((node) => stage(node, 'may answer 429')));
-  return [...beforeBody, ...reading(route), ...afterBody, ...validation(route), handler(route)];
+  return [
+    ...beforeBody,
+    ...reading(route),
+    ...afterBody,
+    ...validation(route, app),
+    handler(route),
+  ];
 }
 
 function stage(node: PlanNode, effect: string): Stage {
@@ -78,9 +87,13 @@ function reading({ declaration: { method } }: RouteNode): Stage[] {
   return hasBody ? [{ title: 'Body', effect: 'is read and parsed' }] : [];
 }
 
-function validation({ declaration: { schema } }: RouteNode): Stage[] {
-  const parts = VALIDATED_PARTS.filter((part) => schema?.[part] !== undefined);
-  return parts.length > 0 ? [{ title: 'Validation', effect: `checks ${parts.join(', ')}` }] : [];
+function validation(route: RouteNode, { graph, schemas }: Inspection): Stage[] {
+  const parts = VALIDATED_PARTS.filter((part) => route.declaration.schema?.[part] !== undefined);
+  const table = graph.tableOf(route.scope);
+  const provided = (schemas.get(route)?.constraints ?? []).filter((type) => lookUp(table, type));
+  const using = provided.length > 0 ? `, with ${provided.map(({ name }) => name).join(', ')}` : '';
+  const effect = `checks ${parts.join(', ')}${using}`;
+  return parts.length > 0 ? [{ title: 'Validation', effect }] : [];
 }
 
 function handler(route: RouteNode): Stage {

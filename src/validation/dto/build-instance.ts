@@ -1,13 +1,20 @@
 import { HttpError } from '../../errors/http-error';
-import { isRecord } from '../outcome';
+import type { Allowance } from '../allowance';
+import { isRecord, type Source } from '../outcome';
 import { readBoolean, readDate, readNumber } from '../text-values';
 import { isFile } from '../uploaded-files';
 import { itemTypeOf } from './grid';
 import { holdsDto, type DtoModel, type Field, type FieldTransform, type FieldType } from './model';
-import { Reading } from './reading';
 
 /** Stands in for a value whose `@Transform` threw, until the check reports it. */
 export const UNREADABLE = Symbol('unreadable');
+
+/** The building of one value's instances. */
+interface Reading {
+  source: Source;
+  /** For instances with keys that were not sent, which take far more memory than their text. */
+  sparse: Allowance;
+}
 
 /**
  * Copies the declared fields into a new instance, converting what can be converted. A value of
@@ -18,7 +25,7 @@ export function buildInstance(
   plain: Record<string, unknown>,
   reading: Reading,
 ): Record<string, unknown> {
-  if (reading.isExhausted) return plain;
+  if (reading.sparse.isSpent) return plain;
   const instance = new model.dto() as Record<string, unknown>;
   let sent = 0;
   for (const field of model.fields) {
@@ -36,11 +43,11 @@ export function buildInstance(
     } else if (holdsDto(field.type) && instance[field.property] !== undefined) {
       // A default may be written as a plain object.
       const initial = instance[field.property];
-      instance[field.property] = convert(initial, field.type, new Reading('typed', initial));
+      instance[field.property] = convert(initial, field.type, { ...reading, source: 'typed' });
     }
   }
   const keys = Object.keys(instance);
-  if (keys.length > sent) reading.notePartialObject();
+  if (keys.length > sent) reading.sparse.take();
   // From ES2022 on, each field starts as an own `undefined`, which a spread would copy over data.
   // V8 deletes an object's last key much more cheaply than any other.
   for (const key of keys.reverse()) if (instance[key] === undefined) delete instance[key];

@@ -1,3 +1,4 @@
+import { Allowance } from '../allowance';
 import type { ConstraintClass } from '../constraints';
 import { isRecord, type Issue, type Outcome, type PartValidator } from '../outcome';
 import { buildInstance } from './build-instance';
@@ -5,7 +6,8 @@ import { checkInstance, type Findings } from './check-instance';
 import { droppedRuleWarnings } from './dropped-rules';
 import { modelsWithin, type DtoClass, type DtoModel } from './model';
 import { createModelReader } from './read-model';
-import { Reading, TOO_MANY_OBJECTS } from './reading';
+
+const MAX_SPARSE_OBJECTS = 50_000;
 
 /** Compiles class-validator classes, reading the decorators of each once. */
 export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartValidator {
@@ -22,9 +24,9 @@ export function createDtoCompiler(maxIssues: number): (dto: DtoClass) => PartVal
         if (!isRecord(value) || ArrayBuffer.isView(value)) {
           return { issues: [{ path: '', message: 'must be an object' }] };
         }
-        const reading = new Reading(source, value);
-        const instance = buildInstance(model, value, reading);
-        if (reading.isExhausted) return { issues: [{ path: '', message: TOO_MANY_OBJECTS }] };
+        const sparse = new Allowance(value, MAX_SPARSE_OBJECTS);
+        const instance = buildInstance(model, value, { source, sparse });
+        if (sparse.isSpent) return sparse.refusal('has too many nearly empty objects');
         const found: Findings = { issues: [], late: undefined, maxIssues, provided };
         try {
           checkInstance(model, instance, '', found);
