@@ -5,7 +5,6 @@ import { adopt } from '../../pipeline/outcome/adopt';
 import type { Exchange } from '../exchange';
 import type { ChunkSource } from '../response/byte-stream';
 import { framesOf } from './frame';
-import { isInterruption } from './source';
 
 // A source that never waits would otherwise keep every other request waiting.
 const EVENTS_PER_TURN = 256;
@@ -118,8 +117,11 @@ export class EventStream extends Readable {
   }
 
   private report(err: unknown): void {
-    const { log, request, signal } = this.exchange;
-    if (!isInterruption(err, signal))
-      log.error({ err, req: request }, 'The source of an event stream failed');
+    const { exchange } = this;
+    // These are only the source's ways of noticing that it was told to stop.
+    const wasClosed =
+      this.isOver && (err as { code?: unknown } | undefined)?.code === 'ERR_STREAM_PREMATURE_CLOSE';
+    if (wasClosed || exchange.wasAbortedBy(err)) return;
+    exchange.log.error({ err, req: exchange.request }, 'The source of an event stream failed');
   }
 }

@@ -18,10 +18,3 @@ export function openSource(source: Source): ChunkSource {
   if (source instanceof Readable) return fromNodeStream(source);
   return 'getReader' in source ? fromWebStream(source as ReadableStream) : fromIterable(source);
 }
-
-/** Whether `error` is only the source's way of noticing that it was told to stop. */
-export function isInterruption(error: unknown, signal: AbortSignal): boolean {
-  if (!signal.aborted) return false;
-  const { name, code } = Object(error) as { name?: unknown; code?: unknown };
-  return error === signal.reason || name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE';
-}

@@ -40,7 +40,8 @@ export async function readForm(
     headers['content-type'] as string,
     most + maxParts * PART_OVERHEAD,
   );
-  exchange.outlet.whenEnded(() => feed.destroy(malformed('it was cut off')));
+  const { outlet } = exchange;
+  outlet.whenEnded(() => feed.destroy(outlet.expiry ?? malformed('it was cut off')));
 
   const spool = new Spool();
   const form = new FormReader(limits, routeOptions.bodyLimit, spool);

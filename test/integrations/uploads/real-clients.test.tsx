@@ -87,8 +87,7 @@ describe('a process', () => {
     const { url, left } = await launch();
     const small = await curl(url, 'file=@large');
     const huge = await curl(url, `file=@${zeros('huge', 500e6)}`);
-    process.stderr.write(JSON.stringify([small, huge]) + '\n');
-    expect(huge.size).toBe(500e6);
+    expect(huge).toMatchObject({ size: 500e6, end: '\0' });
     expect(huge.peak - small.peak).toBeLessThan(120);
     await until(() => left().length === 0);
   });

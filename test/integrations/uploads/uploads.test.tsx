@@ -359,6 +359,16 @@ describe('on a connection', () => {
     expect([onDisk(), app.logs]).toEqual([[], []]);
   });
 
+  it("gives up at the route's timeout, and logs only that", async () => {
+    const app = await serve({}, <Post path="/" timeout={50} handler={echo} />);
+    const client = await rawClient(portOf(await listen(app)));
+    client.socket.write(head(large.length) + large.slice(0, 100_000));
+    await until(() => client.received().includes('503'));
+    client.socket.destroy();
+    await app.close();
+    expect(app.logs.map(({ msg }) => msg)).toEqual(['Service Unavailable']);
+  });
+
   it('keeps a file for a handler whose client has left', async () => {
     let text: string | undefined;
     const handler = async ({ body, request }: HandlerProps) => {
