@@ -6,7 +6,7 @@ import type { CompiledSchema } from '../../validation/compile';
 import { compileResponses } from '../../validation/response/compile-responses';
 import { misplacedOptions } from '../../validation/route-options';
 import type { RouteSchema } from '../../validation/route-schema';
-import { takingFiles } from '../../validation/uploaded-files';
+import { takingFiles } from '../../validation/file-schemas';
 
 export function invalidSchema(route: RouteNode, cause: unknown): Fault {
   return {
