@@ -1,10 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { HttpError } from '../../errors/http-error';
-import { readPairs, type Fields } from './body/url-encoded';
+import { bytesOf, readPairs, type Fields } from './body/url-encoded';
 
 // Inherits nothing, and is quicker to fill than `Object.create(null)`.
 const Query = function () {} as unknown as { new (): Fields; prototype: unknown };
 Query.prototype = Object.create(null);
+
+const RAW_BYTE = /[\x80-\xff]/;
 
 const unreadable = new WeakSet<object>();
 
@@ -12,13 +14,22 @@ const unreadable = new WeakSet<object>();
 export function parseQuery(source: string): Fields {
   const query = new Query();
   if (!source) return query;
-  const decode = (bytes: Buffer): string => {
+  let isRegular = !RAW_BYTE.test(source);
+  const unescape = (escaped: string): string => {
+    try {
+      // Three times as quick, and right wherever it succeeds.
+      if (isRegular) return decodeURIComponent(escaped);
+    } catch {
+      // A lone "%", or bytes that are not UTF-8. Throwing is too slow to do for each field.
+      isRegular = false;
+    }
+    const bytes = bytesOf(escaped);
     if (isUtf8(bytes)) return bytes.toString();
     unreadable.add(query);
     // Only the `query` prop refuses it. `request.query` has the escapes, as on plain Fastify.
     return bytes.toString('latin1').replace(/[\x80-\xff]/g, escapeByte);
   };
-  return readPairs(source, decode, query);
+  return readPairs(source, unescape, query);
 }
 
 function escapeByte(byte: string): string {

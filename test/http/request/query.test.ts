@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { Get, h } from 'tagliatelle';
 import { startApp } from '../../support/apps';
 import { echoApp } from '../../validation/echo-app';
@@ -15,6 +16,32 @@ test('a query with no schema is decoded as a form is, and keeps its names', asyn
   };
   expect({ ...(await app.query(text)).query }).toEqual(expected);
   expect({ ...(await app.form(text)).body }).toEqual(expected);
+});
+
+test('any mix of escapes reads as in a browser, in a query and a form', async () => {
+  const app = await echoApp();
+  const pieces = fc.constantFrom(
+    'x',
+    '+',
+    '%',
+    '%2',
+    '%2B',
+    '%25',
+    '%26',
+    '%c3%A9',
+    '%EF%BB%BF',
+    '=',
+  );
+  const value = fc.array(pieces, { maxLength: 5 }).map((list) => list.join(''));
+  await fc.assert(
+    fc.asyncProperty(value, value, async (a, b) => {
+      const text = `a=x${a}&b=x${b}`;
+      const expected = Object.fromEntries(new URLSearchParams(text));
+      expect({ ...(await app.query(text)).query }).toEqual(expected);
+      expect({ ...(await app.form(text)).body }).toEqual(expected);
+    }),
+    { seed: 20261223, numRuns: 60 },
+  );
 });
 
 test('bytes that are not UTF-8 are refused, and the handler does not run', async () => {

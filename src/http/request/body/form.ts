@@ -1,6 +1,6 @@
 import { HttpError } from '../../../errors/http-error';
 import { decoderFor, decodeText, markedCharset, utf16Hint, type Decoder } from './charset';
-import { readPairs, type Fields } from './url-encoded';
+import { bytesOf, readPairs, type Fields } from './url-encoded';
 
 const LOOKS_LIKE_JSON = /^\s*(?:\{\s*["}]|\[\s*(?:["{\d]|\]\s*$))/;
 
@@ -20,7 +20,8 @@ function parseFields(bytes: Buffer, decode: Decoder): Fields | undefined {
   if (source === '') return undefined;
   refuseOtherFormats(source);
 
-  const fields = readPairs(source, decode, Object.create(null) as Fields);
+  const unescape = (escaped: string): string => decode(bytesOf(escaped));
+  const fields = readPairs(source, unescape, Object.create(null) as Fields);
   if ('__proto__' in fields) throw new HttpError(400, 'A form field may not be named __proto__.');
   return Object.setPrototypeOf(fields, Object.prototype) as Fields;
 }
