@@ -3,6 +3,7 @@ import { Type } from 'class-transformer';
 import * as is from 'class-validator';
 import { Inject, Injectable, Interceptor, Middleware, Post, Provider } from 'tagliatelle';
 import { Providers, Server, Task } from 'tagliatelle';
+import { Queue } from 'tagliatelle/queue';
 import { createTestApp } from 'tagliatelle/testing';
 import { inspect } from '../../src/app/inspect';
 import { startApp } from '../support/apps';
@@ -164,6 +165,23 @@ test('a test can override it or its dependency, in a route and in a task', async
     await expect(app.run('signup', { name: 'bob' })).rejects.toThrow('Validation failed');
     await app.close();
   }
+});
+
+test("a queue's add asks a singleton, and leaves a request-scoped one to the job", async () => {
+  const appWith = (scope) =>
+    createTestApp(
+      <Provider token={IsFree} useFactory={() => new IsFree('ann')} scope={scope}>
+        <Queue name="jobs">{task}</Queue>
+      </Provider>,
+    ).compile();
+  const [early, late] = [await appWith('singleton'), await appWith('request')];
+  await expect(early.get('queue').add('signup', { name: 'ann' })).rejects.toThrow('ann is taken');
+  // Class-validator's own instance would refuse this name.
+  await late.get('queue').add('signup', { name: 'nobody' });
+  await late.drain();
+  await late.get('queue').add('signup', { name: 'ann' });
+  await expect(late.drain()).rejects.toThrow('ann is taken');
+  await Promise.all([early.close(), late.close()]);
 });
 
 test("the user's own useContainer gives the constraints that no tag provides", async () => {
