@@ -7,7 +7,7 @@ import { Mistake } from './mistake';
 import { renderPage } from './page/page';
 import { survey, type Survey } from './survey';
 import { paint, print, printFailure, printWarning, reserveStdout } from './terminal';
-import { explainRequest } from './reports/explanation';
+import { explainRequest, explainTask } from './reports/explanation';
 import { mermaidGraph } from './reports/mermaid';
 import { countOf } from './reports/names';
 import { pluginNote } from './reports/plugins';
@@ -50,7 +50,8 @@ export async function routes(file: string, { json }: { json?: boolean }): Promis
 }
 
 export async function explain(file: string, method: string, url: string): Promise<number> {
-  print(await explainRequest(await soundApp(file), method, url));
+  const app = await soundApp(file);
+  print(method === 'TASK' ? explainTask(app, url) : await explainRequest(app, method, url));
   return 0;
 }
 

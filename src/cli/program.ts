@@ -5,6 +5,7 @@ import type * as Inspecting from './inspecting';
 import { DEFAULT_APP, findApp } from './load/find-app';
 import { handOver } from './load/hand-over';
 import { readManifest } from './manifest';
+import { Mistake } from './mistake';
 import { exitWith } from './terminal';
 
 const APP = 'a module whose default export is the app (src/app.tsx by default)';
@@ -31,6 +32,25 @@ export function createProgram(): Command {
       onApp(app, async (file) => (await import('./dev/supervisor.js')).dev(file, address)),
     );
 
+  withApp(program.command('run').argument('<task>', "the task's name"))
+    .description('run one task, and print its result as JSON')
+    .option('--input <json>', "the task's input", parseInput)
+    .action((task: string, app: string | undefined, { input }: { input?: { value: unknown } }) =>
+      onApp(app, async (file) => (await import('./running/run.js')).run(file, task, input?.value)),
+    );
+
+  withApp(program.command('work'))
+    .description('run the schedules and the queues, with no port')
+    .action((app?: string) =>
+      onApp(app, async (file) => (await import('./running/work.js')).work(file)),
+    );
+
+  withApp(program.command('repl'))
+    .description("open a prompt that has the app's singletons and tasks")
+    .action((app?: string) =>
+      onApp(app, async (file) => (await import('./running/repl.js')).repl(file)),
+    );
+
   withApp(program.command('check'))
     .description('run the start-up checks, and start nothing')
     .option('--strict', 'exit with 1 on any warning')
@@ -43,7 +63,7 @@ export function createProgram(): Command {
     .action((app?: string) => inspectApp(app, ({ types }, file) => types(file)));
 
   withApp(program.command('routes'))
-    .description('list the routes and their guards')
+    .description('list the routes and the tasks, with their guards')
     .option('--json', 'print JSON, for tools')
     .action((app: string | undefined, options: { json?: boolean }) =>
       inspectApp(app, ({ routes }, file) => routes(file, options)),
@@ -52,13 +72,14 @@ export function createProgram(): Command {
   withApp(
     program
       .command('explain')
-      .argument('<method>', 'such as GET', parseMethod)
-      .argument('<url>', 'such as /notes/1', parseUrl),
+      .argument('<method>', 'such as GET, or the word "task"', parseMethod)
+      .argument('<url>', "such as /notes/1, or the task's name"),
   )
-    .description("show a request's layers and its handler's props")
-    .action((method: string, url: string, app?: string) =>
-      inspectApp(app, ({ explain }, file) => explain(file, method, url)),
-    );
+    .description('show the layers and the props of a request or a task')
+    .action((method: string, url: string, app?: string) => {
+      if (method !== 'TASK') requireUrl(url);
+      return inspectApp(app, ({ explain }, file) => explain(file, method, url));
+    });
 
   withApp(program.command('graph'))
     .description('draw the tree and its dependencies, as Mermaid')
@@ -100,11 +121,24 @@ function parseHost(text: string): string {
 }
 
 function parseMethod(text: string): string {
-  if (METHODS.includes(text.toUpperCase())) return text.toUpperCase();
-  throw new InvalidArgumentError('Give an HTTP method first, as in: explain GET /notes');
+  if ([...METHODS, 'TASK'].includes(text.toUpperCase())) return text.toUpperCase();
+  throw new InvalidArgumentError(
+    'Give an HTTP method first, as in: explain GET /notes. For a task: explain task <name>',
+  );
 }
 
-function parseUrl(text: string): string {
-  if (text.startsWith('/') || (/^https?:\/\//i.test(text) && URL.canParse(text))) return text;
-  throw new InvalidArgumentError('Start it with a slash, as in: explain GET /notes');
+function requireUrl(text: string): void {
+  if (text.startsWith('/') || (/^https?:\/\//i.test(text) && URL.canParse(text))) return;
+  throw new Mistake(`"${text}" is not a URL. Start it with a slash, as in: explain GET /notes`);
+}
+
+/** In a box, since commander would take a bare `null` for no value. */
+function parseInput(text: string): { value: unknown } {
+  try {
+    return { value: JSON.parse(text.replace(/^\uFEFF/, '')) };
+  } catch (error) {
+    throw new InvalidArgumentError(
+      `${(error as Error).message}. Give JSON, in quotes for the shell: --input '{"id": 1}'`,
+    );
+  }
 }

@@ -1,5 +1,6 @@
 import { inspect, type Inspection, type InspectOptions } from '../app/inspect';
 import type { Fault } from '../errors/fault';
+import { faultsOf, TagliatelleError } from '../errors/tagliatelle-error';
 import { Rehearsal } from './rehearsal';
 import { thrownAt } from './terminal';
 
@@ -29,8 +30,14 @@ async function inspectAnyApp(app: unknown, options: InspectOptions): Promise<Ins
   return worker.plan.tasks.length > 0 && worker.plan.routes.length === 0 ? worker : inspection;
 }
 
+/** `error`, with the place of each fault's cause if it is one of ours. */
+export function withThrowers(error: unknown): unknown {
+  if (!(error instanceof TagliatelleError)) return error;
+  return new TagliatelleError(faultsOf(error, {} as Fault).map(withThrower));
+}
+
 /** We print no stack traces, so a fault has to say where its cause was thrown. */
-export function withThrower(fault: Fault): Fault {
+function withThrower(fault: Fault): Fault {
   const place = thrownAt(fault.cause);
   return place ? { ...fault, details: [...(fault.details ?? []), `Thrown at ${place}`] } : fault;
 }

@@ -155,6 +155,8 @@ export interface PlanNode<Kind extends Declaration = Declaration> extends Place 
 export type RouteNode = PlanNode<RouteDeclaration>;
 export type TaskNode = PlanNode<TaskDeclaration>;
 export type QueueNode = PlanNode<ProvidersDeclaration & { queue: QueueSettings }>;
+/** What has a handler. */
+export type Endpoint = RouteNode | TaskNode;
 export type PluginNode = PlanNode<PluginDeclaration>;
 
 /** The whole app as plain data. Making it calls no provider and no plugin. */

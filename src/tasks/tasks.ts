@@ -140,7 +140,7 @@ export class Tasks {
   }
 }
 
-function unknownTask(name: unknown, names: string[]): TagliatelleError {
+export function unknownTask(name: unknown, names: string[]): TagliatelleError {
   const near = names.filter((known) => nearMiss(String(name), [known]));
   const listed = (near.length > 0 ? near : names.slice(0, 20)).map((known) => `"${known}"`);
   const hint =

@@ -1,10 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { serve } from '../../app/render';
-import { faultsOf, TagliatelleError } from '../../errors/tagliatelle-error';
-import type { Fault } from '../../errors/fault';
 import { loadApp } from '../load/load-app';
-import { withThrower } from '../survey';
+import { withThrowers } from '../survey';
 import { exitWith, printFailure, printWarning } from '../terminal';
 import { watchReads } from '../warnings/live-reads';
 import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
@@ -28,10 +26,7 @@ function report(message: Report): void {
 }
 
 function fail(error: unknown): Promise<never> {
-  const isOurs = error instanceof TagliatelleError;
-  printFailure(
-    isOurs ? new TagliatelleError(faultsOf(error, {} as Fault).map(withThrower)) : error,
-  );
+  printFailure(withThrowers(error));
   return exitWith(1);
 }
 

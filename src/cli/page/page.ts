@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Inspection } from '../../app/inspect';
 import { reportOf } from '../../errors/fault';
-import type { RouteNode } from '../../plan/plan';
+import type { RouteNode, TaskNode } from '../../plan/plan';
 import { diagramOf, type Box, type Diagram } from '../reports/diagram';
 import { countOf } from '../reports/names';
 import { layersAbove, PLUGIN_NOTE } from '../reports/plugins';
 import { sortedRoutes } from '../reports/route-list';
+import { sortedTasks } from '../reports/tasks';
 import { Markup, markup } from './markup';
 import { routeDetails } from './route-details';
 import { SCRIPT } from './script';
@@ -29,14 +30,14 @@ export function renderPage(app: Inspection, title: string): string {
 <header><h1>${title}</h1>${summary(app, routes)}</header>
 <nav aria-label="Routes">
 <input id="filter" type="search" placeholder="Filter by URL, method or “unguarded”" aria-label="Filter the routes">
-<div id="routes">${routes.map((route) => routeButton(route, diagram))}</div>
+<div id="routes">${routes.map((route) => routeButton(route, diagram))}${sortedTasks(app.plan).map((task) => taskButton(task, diagram))}</div>
 </nav>
 <main>
 <div class="bar"><h2>Tree</h2><label><input id="focus" type="checkbox" ${diagram.boxes.length > 30 && 'checked'}> Hide what the picked route does not meet</label></div>
 <div id="tree"><svg id="arcs" aria-hidden="true"></svg>${diagram.boxes.map(row)}</div>
 </main>
 <aside>
-<section id="details" aria-live="polite"><p class="hint">Pick a route to see its layers and providers.</p></section>
+<section id="details" aria-live="polite"><p class="hint">Pick a route or a task to see its layers and providers.</p></section>
 ${faultList(app, diagram)}${pluginList(diagram)}
 </aside>
 ${routeDetails(app, diagram)}
@@ -45,13 +46,15 @@ ${routeDetails(app, diagram)}
 `.text;
 }
 
-function summary({ faults }: Inspection, routes: RouteNode[]): Markup {
+function summary({ faults, plan }: Inspection, routes: RouteNode[]): Markup {
   const open = routes.filter((route) => layersAbove(route).length === 0).length;
   const state =
     faults.length > 0
       ? markup`<span class="badge bad">${countOf(faults.length, 'fault')}</span>`
       : markup`<span>no faults</span>`;
-  return markup`<span>${countOf(routes.length, 'route')}</span><span>${open} unguarded</span>${state}`;
+  return markup`<span>${countOf(routes.length, 'route')}</span><span>${open} unguarded</span>${
+    plan.tasks.length > 0 && markup`<span>${countOf(plan.tasks.length, 'task')}</span>`
+  }${state}`;
 }
 
 function routeButton(route: RouteNode, { boxOf }: Diagram): Markup {
@@ -60,6 +63,13 @@ function routeButton(route: RouteNode, { boxOf }: Diagram): Markup {
   return markup`<button data-route="${id}" aria-pressed="false"><b>${route.declaration.method}</b> <span class="url">${url}</span> ${
     faults.length > 0 && markup`<span class="badge bad">fault</span> `
   }${layersAbove(route).length === 0 && markup`<span class="badge open">unguarded</span>`}</button>\n`;
+}
+
+function taskButton(task: TaskNode, { boxOf }: Diagram): Markup {
+  const { id, detail, faults } = boxOf(task);
+  return markup`<button data-route="${id}" aria-pressed="false"><b>TASK</b> <span class="url">${task.declaration.name} <small class="hint">${detail}</small></span> ${
+    faults.length > 0 && markup`<span class="badge bad">fault</span>`
+  }</button>\n`;
 }
 
 function row({
@@ -80,7 +90,7 @@ function row({
     (code) => markup`<span class="badge bad">${code}</span>`,
   );
   const name =
-    kind === 'route'
+    kind === 'route' || kind === 'task'
       ? markup`<button class="name" data-route="${id}">${title}</button>`
       : markup`<span class="name">${title}</span>`;
   return markup`<div id="${id}" class="row ${kind}${isEntry && ' entry'}${faults.length > 0 && ' faulty'}" data-parent="${parent?.id}" style="--depth:${depth}"><div class="text">${name}${

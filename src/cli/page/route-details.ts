@@ -1,16 +1,16 @@
 import type { Inspection } from '../../app/inspect';
 import type { ProviderScope } from '../../container/provider-spec';
 import type { Place } from '../../errors/place';
-import type { RouteNode } from '../../plan/plan';
+import type { Endpoint } from '../../plan/plan';
 import type { Diagram } from '../reports/diagram';
-import { propsOf } from '../reports/props';
+import { propsOf, recipesOf } from '../reports/props';
 import { stagesOf } from '../reports/stages';
 import { markup, type Markup } from './markup';
 
-/** What the side panel shows for each route. Routes that see the same providers share that part. */
+/** What the side panel shows for each route and task. Those that see the same providers share that part. */
 export function routeDetails(app: Inspection, diagram: Diagram): Markup[] {
   const sharedBy = new Map<ProviderScope, string>();
-  return app.plan.routes.flatMap((route) => {
+  return [...app.plan.routes, ...app.plan.tasks].flatMap((route) => {
     const { id } = diagram.boxOf(route);
     const isFirst = !sharedBy.has(route.scope);
     if (isFirst) sharedBy.set(route.scope, id);
@@ -23,16 +23,16 @@ export function routeDetails(app: Inspection, diagram: Diagram): Markup[] {
   });
 }
 
-function layers(route: RouteNode, app: Inspection, { boxOf }: Diagram): Markup {
-  const { title, source } = boxOf(route);
+function layers(route: Endpoint, app: Inspection, { boxOf }: Diagram): Markup {
+  const { title, source, detail } = boxOf(route);
   const items = stagesOf(route, app).map(({ title, effect, node }) => {
     const name = node ? markup`<a href="#${boxOf(node).id}">${title}</a>` : title;
     return markup`<li>${name} <span class="hint">${effect}</span></li>`;
   });
-  return markup`<h3>${title}</h3><p class="hint">${source}</p><h2>Layers, in order</h2><ol>${items}</ol>`;
+  return markup`<h3>${title}</h3><p class="hint">${source}</p><p class="hint">${detail}</p><h2>Layers, in order</h2><ol>${items}</ol>`;
 }
 
-function props(route: RouteNode, { graph }: Inspection, { boxOf }: Diagram): Markup {
+function props(route: Endpoint, { graph }: Inspection, { boxOf }: Diagram): Markup {
   const link = (place: Place): Markup => markup`<a href="#${boxOf(place).id}">${place.label}</a> `;
   const rows = propsOf(route, graph).map(
     ({ name, scope, from, shadows }) =>
@@ -41,5 +41,11 @@ function props(route: RouteNode, { graph }: Inspection, { boxOf }: Diagram): Mar
         markup`<div class="shadows">shadows ${shadows.map(({ label }) => label).join(', ')}</div>`
       }</td></tr>`,
   );
-  return markup`<h2>Props</h2><table>${rows}</table>`;
+  const recipes = recipesOf(route, graph).map(
+    ({ name, traits, needs }) =>
+      markup`<li><b>${name}</b> <span class="hint">${traits}</span>${needs.length > 0 && ` needs ${needs.join(', ')}`}</li>`,
+  );
+  return markup`<h2>Props</h2><table>${rows}</table>${
+    recipes.length > 0 && markup`<h2>How they are made</h2><ul>${recipes}</ul>`
+  }`;
 }

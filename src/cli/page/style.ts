@@ -49,8 +49,8 @@ main { overflow: auto; scroll-padding: 48px; }
 }
 .text { display: flex; flex: 0 1 auto; flex-wrap: wrap; gap: 0 8px; align-items: baseline; overflow-wrap: anywhere; }
 .name { font-weight: 600; }
-.route .name { font-weight: 400; }
-.route .name:hover { text-decoration: underline; }
+.route .name, .task .name { font-weight: 400; }
+.route .name:hover, .task .name:hover { text-decoration: underline; }
 .providers .name { color: var(--provider); }
 .middleware .name, .interceptor .name { color: var(--guard); }
 .plugin .name { color: var(--plugin); }

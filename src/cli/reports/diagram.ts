@@ -1,11 +1,14 @@
 import type { Inspection } from '../../app/inspect';
 import type { Binding } from '../../container/binding';
+import type { Graph } from '../../container/graph';
+import { tokenName } from '../../container/token';
 import type { Fault } from '../../errors/fault';
 import type { Place } from '../../errors/place';
-import { isKind } from '../../plan/nodes';
+import { isKind, isQueue } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
 import { sourceOf, titleOf } from './names';
-import { dependenciesOf, lifetimeOf, nameOf, providersOf } from './providers';
+import { dependenciesOf, lifetimeOf, nameOf, providersOf, remadeAt, traitsOf } from './providers';
+import { describeQueue, triggersOf } from './tasks';
 
 /** A tag, or one of the providers of a `Providers` tag. It holds names, and never a value. */
 export interface Box {
@@ -14,7 +17,7 @@ export interface Box {
   node: PlanNode;
   kind: PlanNode['declaration']['kind'];
   title: string;
-  /** The scope and the class of a provider, or the names that a layer adds. */
+  /** The scope and the class of a provider, the names that a layer adds, a task's schedule. */
   detail: string;
   source: string;
   /** Whether it is one entry of its parent's list. */
@@ -46,7 +49,10 @@ export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
       node,
       kind: node.declaration.kind,
       title: entry ?? titleOf(node),
-      detail: bindings.map(detailOf).join(', '),
+      detail: [
+        ...bindings.map((binding) => detailOf(binding, graph)),
+        ...(entry === undefined ? notesOn(node, graph) : []),
+      ].join(', '),
       source: entry === undefined ? sourceOf(node) : '',
       isEntry: entry !== undefined,
       needs: [],
@@ -74,10 +80,10 @@ export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
     if (isList) for (const binding of bindings) add(node, box, [binding], nameOf(binding));
   }
   for (const [binding, box] of byBinding) {
-    for (const other of dependenciesOf(binding)) {
+    for (const { name, binding: other } of dependenciesOf(binding)) {
       box.needs.push({
-        name: nameOf(other),
-        box: byBinding.get(other) ?? boxOf(other.scope.place),
+        name,
+        box: byBinding.get(other.original ?? other) ?? boxOf(other.scope.place),
       });
     }
   }
@@ -85,9 +91,24 @@ export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
   return { boxes, boxOf };
 }
 
-function detailOf(binding: Binding): string {
+function detailOf(binding: Binding, graph: Graph): string {
   const { source } = binding.spec;
-  if (source.kind === 'input') return `adds ${source.name}`;
+  if (source.kind === 'input') {
+    return `${binding.scope.rebinds?.includes(source.name) ? 'rebinds' : 'adds'} ${source.name}`;
+  }
   const isNamedApart = source.kind === 'class' && source.useClass.name !== nameOf(binding);
-  return isNamedApart ? `${lifetimeOf(binding)} ${source.useClass.name}` : lifetimeOf(binding);
+  const what = isNamedApart
+    ? `${lifetimeOf(binding)} ${source.useClass.name}`
+    : lifetimeOf(binding);
+  return [what, ...traitsOf(binding, graph)].join(', ');
+}
+
+/** What a tag says besides what it provides. */
+function notesOn(node: PlanNode, graph: Graph): string[] {
+  if (isKind(node, 'task')) return triggersOf(node);
+  if (isQueue(node)) return [describeQueue(node, graph)];
+  const exported = node.scope.place === node ? node.scope.exports?.tokens : undefined;
+  if (exported) return [`exports ${exported.map(tokenName).join(', ') || 'nothing'}`];
+  const remade = remadeAt(node, graph).map(nameOf);
+  return remade.length > 0 ? [`makes afresh ${remade.join(', ')}`] : [];
 }

@@ -1,6 +1,6 @@
-import { REQUEST_PROPS } from '../../container/provider-spec';
 import type { Place } from '../../errors/place';
-import { METHODS, type RouteNode } from '../../plan/plan';
+import { METHODS, type Endpoint } from '../../plan/plan';
+import { unknownTask } from '../../tasks/tasks';
 import { Mistake } from '../mistake';
 import type { Match } from '../rehearsal';
 import type { Survey } from '../survey';
@@ -8,22 +8,37 @@ import { paint } from '../terminal';
 import { columns } from './columns';
 import { sourceOf, titleOf } from './names';
 import { layersAbove, PLUGIN_NOTE, pluginNote, pluginsIn } from './plugins';
-import { propsOf } from './props';
+import { builtInNote, propsOf, recipesOf } from './props';
 import { stagesOf } from './stages';
+import { triggersOf } from './tasks';
 
 export async function explainRequest(app: Survey, method: string, url: string): Promise<string> {
   const found = await app.router.find(method, url);
   if (typeof found === 'number') throw new Mistake(await whyUnrouted(app, method, url, found));
   return [
     headline(method, url, found),
-    '',
-    paint('bold', 'Layers, in order'),
-    ...layerLines(found.route, app),
-    '',
-    paint('bold', 'Props'),
-    ...propLines(found.route, app),
+    ...sections(found.route, app),
     ...pluginNote(app.plan),
   ].join('\n');
+}
+
+export function explainTask(app: Survey, name: string): string {
+  const names = app.plan.tasks.map(({ declaration }) => declaration.name);
+  const task = app.plan.tasks[names.indexOf(name)];
+  if (!task) throw unknownTask(name, names);
+  const ways = ['its name', ...triggersOf(task)].join(', and by ');
+  return [`${paint('bold', task.label)} is run by ${ways}`, ...sections(task, app)].join('\n');
+}
+
+function sections(endpoint: Endpoint, app: Survey): string[] {
+  const all = {
+    'Layers, in order': layerLines(endpoint, app),
+    Props: propLines(endpoint, app),
+    'How they are made': providerLines(endpoint, app),
+  };
+  return Object.entries(all).flatMap(([title, lines]) =>
+    lines.length > 0 ? ['', paint('bold', title), ...lines] : [],
+  );
 }
 
 function headline(method: string, url: string, { route, params }: Match): string {
@@ -35,7 +50,7 @@ function headline(method: string, url: string, { route, params }: Match): string
   return `${method} ${url} matches ${paint('bold', titleOf(route))}${given}${warning}`;
 }
 
-function layerLines(route: RouteNode, app: Survey): string[] {
+function layerLines(route: Endpoint, app: Survey): string[] {
   const rows = stagesOf(route, app).map(({ title, effect, node }, index) => [
     String(index + 1),
     paint('cyan', title),
@@ -45,7 +60,7 @@ function layerLines(route: RouteNode, app: Survey): string[] {
   return columns(rows, '  ');
 }
 
-function propLines(route: RouteNode, { graph }: Survey): string[] {
+function propLines(route: Endpoint, { graph }: Survey): string[] {
   const located = (place: Place): string => `${place.label} at ${sourceOf(place)}`;
   const rows = propsOf(route, graph).map(({ name, scope, from, shadows }) => [
     paint('cyan', name),
@@ -54,11 +69,19 @@ function propLines(route: RouteNode, { graph }: Survey): string[] {
     paint('dim', from.map(sourceOf).join(', ')),
     paint('yellow', shadows.length > 0 ? `shadows ${shadows.map(located).join(', ')}` : ''),
   ]);
-  const builtIn = REQUEST_PROPS.filter((name) => name !== 'log').join(', ');
-  const lines = [...columns(rows, '  '), `  Every request also has ${builtIn}.`];
+  const lines = [...columns(rows, '  '), `  ${builtInNote(route, graph)}`];
   if (layersAbove(route).length > 0)
     lines.push('  A layer may add more than its "provides" declares.');
   return lines;
+}
+
+function providerLines(endpoint: Endpoint, { graph }: Survey): string[] {
+  const rows = recipesOf(endpoint, graph).map(({ name, traits, needs }) => [
+    paint('cyan', name),
+    traits,
+    needs.length > 0 ? `needs ${needs.join(', ')}` : '',
+  ]);
+  return columns(rows, '  ');
 }
 
 async function whyUnrouted(app: Survey, method: string, url: string, status: number) {

@@ -26,6 +26,7 @@ function shapeOf({ id, kind, title, detail, faults }: Box): string {
   const lines = [title, detail, ...new Set(faults.map(({ code }) => code))];
   const text = `"${lines.filter(Boolean).map(escape).join('<br>')}"`;
   if (kind === 'route') return `${id}([${text}])`;
+  if (kind === 'task') return `${id}[/${text}/]`;
   if (kind === 'middleware' || kind === 'interceptor') return `${id}{{${text}}}`;
   return kind === 'plugin' ? `${id}[[${text}]]` : `${id}[${text}]`;
 }

@@ -1,6 +1,7 @@
+import { format } from '@lukeed/ms';
 import type { Binding } from '../../container/binding';
 import type { Graph } from '../../container/graph';
-import type { ProviderScope } from '../../container/provider-spec';
+import { HOST, type ProviderScope } from '../../container/provider-spec';
 import { tokenName, type Token } from '../../container/token';
 import { isKind } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
@@ -29,14 +30,64 @@ export function isDatabaseMap({ scope }: Binding): boolean {
   );
 }
 
-/** The providers that `binding` is made from. A `multi` list, or `dbs`, stands for its members. */
-export function dependenciesOf(binding: Binding): Binding[] {
-  return [...new Set(binding.dependencies.flatMap((other) => (other ? membersOf(other) : [])))];
+/** A provider that another is made from. */
+export interface Need {
+  /** With how it is taken, unless that is as a plain argument: `orders (lazy)`. */
+  name: string;
+  binding: Binding;
+}
+
+/** What `binding` is made from. A `multi` list, or `dbs`, stands for its members. */
+export function dependenciesOf({ dependencies, properties, key }: Binding): Need[] {
+  const firstProperty = dependencies.length - properties.length;
+  const needs = dependencies.flatMap((other, index) => {
+    const property = properties[index - firstProperty];
+    const ways = [other?.target && 'lazy', property && `property ${String(property)}`];
+    return needsFor(other?.target ?? other, ways.filter(Boolean).join(', '));
+  });
+  const all = [...needsFor(key, 'its key'), ...needs.filter(({ binding }) => binding !== key)];
+  const isSame = (a: Need, b: Need): boolean => a.name === b.name && a.binding === b.binding;
+  return all.filter((need, index) => all.findIndex((other) => isSame(need, other)) === index);
+}
+
+function needsFor(given: Binding | undefined, how: string): Need[] {
+  // The app's own handle is an integration's business.
+  if (!given || given.spec.tokens.includes(HOST)) return [];
+  return membersOf(given).map((binding) => ({
+    name: how ? `${nameOf(binding)} (${how})` : nameOf(binding),
+    binding,
+  }));
 }
 
 export function membersOf(binding: Binding): Binding[] {
   const isList = binding.spec.source.kind === 'collection' || isDatabaseMap(binding);
-  return isList ? dependenciesOf(binding) : [binding];
+  if (!isList) return [binding];
+  return [...new Set(binding.dependencies.flatMap((other) => (other ? membersOf(other) : [])))];
+}
+
+/** What there is to say of a provider besides its scope and its needs. */
+export function traitsOf(binding: Binding, graph: Graph): string[] {
+  const { per, onReady, onStop } = binding.spec;
+  return [
+    per && `at most ${per.max}`,
+    per?.idle !== undefined && `idle ${format(per.idle)}`,
+    isPrivate(binding.original ?? binding, graph) && 'private',
+    onReady && 'onReady',
+    onStop && 'onStop',
+  ].filter((trait) => typeof trait === 'string');
+}
+
+function isPrivate(binding: Binding, graph: Graph): boolean {
+  if (!binding.scope.isPrivate) return false;
+  const { byToken } = graph.tableOf((binding.scope.place as PlanNode).scope);
+  return ![...byToken.values()].flatMap(membersOf).includes(binding);
+}
+
+/** What a layer's `rebinds` makes afresh. */
+export function remadeAt(node: PlanNode, graph: Graph): Binding[] {
+  if (node.scope.place !== node) return [];
+  const copies = graph.tableOf(node.scope).bindings.filter(({ original }) => original);
+  return copies.filter(({ spec }) => !['collection', 'lazy'].includes(spec.source.kind));
 }
 
 export function nameOf({ spec }: Binding): string {
@@ -49,6 +100,7 @@ export function lifetimeOf(binding: Binding): string {
   const chain = new Set([binding]);
   for (const { spec, dependencies } of chain) {
     if (spec.source.kind === 'ambient') return 'request';
+    if (spec.per) return `per ${spec.per.name}`;
     if (spec.source.kind !== 'existing') return spec.lifetime;
     if (dependencies[0]) chain.add(dependencies[0]);
   }

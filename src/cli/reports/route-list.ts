@@ -4,6 +4,7 @@ import { paint } from '../terminal';
 import { columns } from './columns';
 import { countOf, sourceOf } from './names';
 import { guardsText, layersAbove, PLUGIN_NOTE, pluginNote, pluginsIn } from './plugins';
+import { queueNameOf, scheduleOf, sortedTasks } from './tasks';
 
 /** By URL and then by method, so that an unguarded route stands beside its guarded neighbours. */
 export function sortedRoutes({ routes }: Plan): RouteNode[] {
@@ -21,7 +22,25 @@ export function routeTable(plan: Plan): string {
   ]);
   const open = plan.routes.filter((route) => layersAbove(route).length === 0);
   const total = `${countOf(rows.length, 'route')}, ${open.length} unguarded.`;
-  return [...columns([heading, ...rows]), '', total, ...pluginNote(plan)].join('\n');
+  const table = rows.length > 0 || plan.tasks.length === 0 ? columns([heading, ...rows]) : [];
+  return [...table, '', total, ...taskTable(plan), ...pluginNote(plan)].join('\n').trimStart();
+}
+
+/** No client reaches a task, so one with no guard is not marked. */
+function taskTable(plan: Plan): string[] {
+  const heading = ['TASK', 'SCHEDULE', 'QUEUE', 'FILE', 'GUARDS'].map((name) =>
+    paint('bold', name),
+  );
+  const rows = sortedTasks(plan).map((task) => [
+    task.declaration.name,
+    scheduleOf(task) || '-',
+    queueNameOf(task) ?? '-',
+    paint('dim', sourceOf(task)),
+    layersAbove(task).length > 0 ? guardsText(task) : '-',
+  ]);
+  return rows.length > 0
+    ? ['', ...columns([heading, ...rows]), '', `${countOf(rows.length, 'task')}.`]
+    : [];
 }
 
 export function routeData(plan: Plan): object {
@@ -35,6 +54,13 @@ export function routeData(plan: Plan): object {
       method: route.declaration.method,
       url: route.url,
       ...positionOf(route),
+    })),
+    tasks: sortedTasks(plan).map((task) => ({
+      name: task.declaration.name,
+      cron: task.declaration.cron ?? null,
+      timezone: task.declaration.timezone ?? null,
+      queue: queueNameOf(task) ?? null,
+      ...positionOf(task),
     })),
     plugins,
     ...(plugins.length > 0 && { note: PLUGIN_NOTE }),

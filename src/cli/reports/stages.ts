@@ -1,11 +1,12 @@
 import type { Inspection } from '../../app/inspect';
-import { lookUp } from '../../container/binding';
+import { lookUp, type Binding } from '../../container/binding';
 import type { Graph } from '../../container/graph';
-import { ancestorsOf, isKind, isSharedPlugin } from '../../plan/nodes';
-import type { PlanNode, RouteNode } from '../../plan/plan';
-import { nameOf, providersOf } from './providers';
+import { ancestorsOf, isKind, isSharedPlugin, queueOf } from '../../plan/nodes';
+import type { Endpoint, PlanNode, RouteNode, TaskNode } from '../../plan/plan';
+import { nameOf, providersOf, remadeAt } from './providers';
+import { describeQueue } from './tasks';
 
-/** One thing that a request meets. Reading the body and validating it belong to no tag. */
+/** One thing that a run meets. Reading the body and validating it belong to no tag. */
 export interface Stage {
   title: string;
   effect: string;
@@ -14,8 +15,25 @@ export interface Stage {
 
 const VALIDATED_PARTS = ['params', 'querystring', 'headers', 'body'] as const;
 
-/** What a request to `route` meets, in the order that it runs. It mirrors `http/request/entry` and `pipeline/tracks`. */
-export function stagesOf(route: RouteNode, app: Inspection): Stage[] {
+/** What a run meets on its way to `endpoint`, in order. It mirrors `pipeline/tracks`. */
+export function stagesOf(endpoint: Endpoint, app: Inspection): Stage[] {
+  return isKind(endpoint, 'task') ? taskStages(endpoint, app.graph) : requestStages(endpoint, app);
+}
+
+function taskStages(task: TaskNode, graph: Graph): Stage[] {
+  const queue = queueOf(task);
+  const steps = ancestorsOf(task).filter((node) => !isKind(node, 'limiter'));
+  const hasSchema = task.declaration.schema !== undefined;
+  return [
+    ...(queue ? [stage(queue, `keeps its jobs ${describeQueue(queue, graph)}`)] : []),
+    ...steps.flatMap((node) => stepsAt(node, graph)),
+    ...(hasSchema ? [{ title: 'Validation', effect: 'checks input' }] : []),
+    { title: 'Handler', effect: 'gives the result', node: task },
+  ];
+}
+
+/** It mirrors `http/request/entry` too. */
+function requestStages(route: RouteNode, app: Inspection): Stage[] {
   const { graph } = app;
   const above = ancestorsOf(route);
   const firstLayer = above.find((node) => isKind(node, 'middleware', 'interceptor'));
@@ -58,20 +76,33 @@ function stage(node: PlanNode, effect: string): Stage {
 }
 
 function stepsAt(node: PlanNode, graph: Graph): Stage[] {
-  const eager = providersOf(node, graph).filter(
-    ({ awaited, spec }) => awaited && spec.lifetime === 'request',
-  );
-  const steps = eager.length > 0 ? [stage(node, `awaits ${eager.map(nameOf).join(', ')}`)] : [];
+  const steps = awaiting(node, providersOf(node, graph));
   if (isKind(node, 'middleware', 'interceptor')) {
-    const { kind, provides } = node.declaration;
-    const effect = kind === 'middleware' ? 'may halt' : 'wraps the rest';
-    steps.push(
-      stage(node, provides.length > 0 ? `${effect}, adds ${provides.join(', ')}` : effect),
-    );
+    const { kind, provides, rebinds } = node.declaration;
+    const remade = remadeAt(node, graph);
+    const effects = [
+      kind === 'middleware' ? 'may halt' : 'wraps the rest',
+      ...listed(
+        'adds',
+        provides.filter((name) => !rebinds.includes(name)),
+      ),
+      ...listed('rebinds', rebinds),
+      ...listed('makes afresh', remade.map(nameOf)),
+    ];
+    steps.push(stage(node, effects.join(', ')), ...awaiting(node, remade));
   }
   if (isKind(node, 'step')) steps.push(stage(node, node.declaration.effect));
   if (isKind(node, 'limiter')) steps.push(stage(node, 'may answer 429'));
   return steps;
+}
+
+function awaiting(node: PlanNode, bindings: Binding[]): Stage[] {
+  const eager = bindings.filter(({ awaited, spec }) => awaited && spec.lifetime === 'request');
+  return listed('awaits', eager.map(nameOf)).map((effect) => stage(node, effect));
+}
+
+function listed(verb: string, names: readonly string[]): string[] {
+  return names.length > 0 ? [`${verb} ${names.join(', ')}`] : [];
 }
 
 /** The plugins whose hooks run just beneath `node`: itself, and those that apply to its scope. */
