@@ -38,7 +38,7 @@ describe('the command line', () => {
     expect(await projectWith().cli('--version')).toMatchObject({ code: 0, stdout: `${version}\n` });
   });
 
-  it.each(['init', 'dev', 'check', 'routes', 'explain', 'graph'])(
+  it.each(['init', 'dev', 'run', 'work', 'repl', 'check', 'routes', 'explain', 'graph'])(
     'has help for %s',
     async (name) => {
       const { code, stdout } = await projectWith().cli(name, '--help');
@@ -64,6 +64,7 @@ describe('the command line', () => {
     [['check', 'src/hangs.ts'], 'never finished loading'],
     [['explain', '/health', 'GET'], 'Give an HTTP method first'],
     [['explain', 'GET', 'health'], 'Start it with a slash'],
+    [['run', 'mail', '--input', '{id: 1}'], 'Give JSON'],
     [['explain', 'POST', '/health'], 'That URL takes GET, HEAD'],
     [['explain', 'GET', '/admin'], 'It may belong to Admin at src/app.tsx:9'],
     [['graph', '--html', 'src/app.tsx'], 'would overwrite src/app.tsx'],

@@ -6,6 +6,7 @@ import {
   Provider,
   Providers,
   Server,
+  Task,
   type TagliatelleNode,
 } from 'tagliatelle';
 import { renderPage } from '../../src/cli/page/page';
@@ -126,6 +127,21 @@ describeInBrowser('as a page', () => {
     expect(await texts('.lit .name')).toEqual(['Server', 'Provider(config)', 'GET /health']);
     expect(await texts('#plugins li')).toEqual(['Admin under /admin']);
     expect(trouble).toEqual([]);
+  });
+
+  it('shows a picked task with its schedule and its layers', async () => {
+    const { page, trouble, texts } = await show(
+      <Server>
+        <Get path="/" handler={ok} />
+        <Middleware name="audit" use={ok}>
+          <Task name="digest" cron="0 3 * * *" handler={ok} />
+        </Middleware>
+      </Server>,
+    );
+    await page.click('nav >> text=digest');
+    expect(await texts('.lit .name')).toEqual(['Server', 'Middleware(audit)', 'Task(digest)']);
+    expect(await texts('.lit .detail')).toEqual(['cron 0 3 * * *']);
+    expect([await texts('#details ol a'), trouble]).toEqual([['Middleware(audit)', 'Handler'], []]);
   });
 
   it('marks each fault on its tag, and keeps names as text', async () => {

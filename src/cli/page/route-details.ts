@@ -4,6 +4,7 @@ import type { Place } from '../../errors/place';
 import type { Endpoint } from '../../plan/plan';
 import type { Diagram } from '../reports/diagram';
 import { propsOf, recipesOf } from '../reports/props';
+import { optionsOf } from '../reports/route-options';
 import { stagesOf } from '../reports/stages';
 import { markup, type Markup } from './markup';
 
@@ -29,7 +30,13 @@ function layers(route: Endpoint, app: Inspection, { boxOf }: Diagram): Markup {
     const name = node ? markup`<a href="#${boxOf(node).id}">${title}</a>` : title;
     return markup`<li>${name} <span class="hint">${effect}</span></li>`;
   });
-  return markup`<h3>${title}</h3><p class="hint">${source}</p><p class="hint">${detail}</p><h2>Layers, in order</h2><ol>${items}</ol>`;
+  const options = optionsOf(route).map(
+    ({ name, value, from }) =>
+      markup`<li><b>${name}</b> ${value} <a href="#${boxOf(from).id}">${from.label}</a></li>`,
+  );
+  return markup`<h3>${title}</h3><p class="hint">${source}</p><p class="hint">${detail}</p><h2>Layers, in order</h2><ol>${items}</ol>${
+    options.length > 0 && markup`<h2>Options</h2><ul>${options}</ul>`
+  }`;
 }
 
 function props(route: Endpoint, { graph }: Inspection, { boxOf }: Diagram): Markup {

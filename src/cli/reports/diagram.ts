@@ -8,6 +8,7 @@ import { isKind, isQueue } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
 import { sourceOf, titleOf } from './names';
 import { dependenciesOf, lifetimeOf, nameOf, providersOf, remadeAt, traitsOf } from './providers';
+import { optionsSetBy } from './route-options';
 import { describeQueue, triggersOf } from './tasks';
 
 /** A tag, or one of the providers of a `Providers` tag. It holds names, and never a value. */
@@ -110,5 +111,6 @@ function notesOn(node: PlanNode, graph: Graph): string[] {
   const exported = node.scope.place === node ? node.scope.exports?.tokens : undefined;
   if (exported) return [`exports ${exported.map(tokenName).join(', ') || 'nothing'}`];
   const remade = remadeAt(node, graph).map(nameOf);
-  return remade.length > 0 ? [`makes afresh ${remade.join(', ')}`] : [];
+  if (remade.length > 0) return [`makes afresh ${remade.join(', ')}`];
+  return optionsSetBy(node).map(({ name, value }) => `${name} ${value}`.trim());
 }

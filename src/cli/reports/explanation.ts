@@ -9,6 +9,7 @@ import { columns } from './columns';
 import { sourceOf, titleOf } from './names';
 import { layersAbove, PLUGIN_NOTE, pluginNote, pluginsIn } from './plugins';
 import { builtInNote, propsOf, recipesOf } from './props';
+import { optionsOf } from './route-options';
 import { stagesOf } from './stages';
 import { triggersOf } from './tasks';
 
@@ -35,6 +36,7 @@ function sections(endpoint: Endpoint, app: Survey): string[] {
     'Layers, in order': layerLines(endpoint, app),
     Props: propLines(endpoint, app),
     'How they are made': providerLines(endpoint, app),
+    Options: optionLines(endpoint),
   };
   return Object.entries(all).flatMap(([title, lines]) =>
     lines.length > 0 ? ['', paint('bold', title), ...lines] : [],
@@ -73,6 +75,16 @@ function propLines(route: Endpoint, { graph }: Survey): string[] {
   if (layersAbove(route).length > 0)
     lines.push('  A layer may add more than its "provides" declares.');
   return lines;
+}
+
+function optionLines(endpoint: Endpoint): string[] {
+  const rows = optionsOf(endpoint).map(({ name, value, from }) => [
+    paint('cyan', name),
+    value,
+    from.label,
+    paint('dim', sourceOf(from)),
+  ]);
+  return columns(rows, '  ');
 }
 
 function providerLines(endpoint: Endpoint, { graph }: Survey): string[] {

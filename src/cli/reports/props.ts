@@ -40,7 +40,10 @@ export function builtInNote(endpoint: Endpoint, graph: Graph): string {
   const isTask = isKind(endpoint, 'task');
   const own = isTask ? ['input', 'task', 'container'] : REQUEST_PROPS;
   const table = graph.tableOf(endpoint.scope);
-  const names = [...own, 'signal'].filter((name) => name === 'request' || !lookUp(table, name));
+  const rawBody = !isTask && endpoint.routeOptions.rawBody ? ['rawBody'] : [];
+  const names = [...own, 'signal', ...rawBody].filter(
+    (name) => name === 'request' || !lookUp(table, name),
+  );
   return `Every ${isTask ? 'run' : 'request'} also has ${names.join(', ')}.`;
 }
 

@@ -56,6 +56,8 @@ function requestStages(route: RouteNode, app: Inspection): Stage[] {
     const steps = stepsAt(node, graph);
     isBeneathStep ||= steps.length > 0;
     if (!countsEarly(node)) afterBody.push(...steps);
+    const method = isKind(node, 'config') && node.declaration.method;
+    if (method) afterBody.push(stage(node, `holds the tags for ${method} alone`));
     const hooks = pluginsHookedAt(node, above).map((plugin) =>
       stage(plugin, 'runs its hooks, if any'),
     );

@@ -5,6 +5,9 @@ import { isOwnRead, warningAt, type Reader, type Readers } from './readers';
 
 const HTTP_PROPS = ['params', 'query', 'body', 'headers', 'request', 'reply'];
 
+// A task's handler that reads `rawBody` is told that nothing supplies it.
+const LAYER_PROPS = [...HTTP_PROPS, 'rawBody'];
+
 /** Warns of code that a task runs, and that takes a request for granted. */
 export function httpInTasks(reader: Reader, readers: Readers): string[] {
   const { node, reads } = reader;
@@ -17,7 +20,10 @@ export function httpInTasks(reader: Reader, readers: Readers): string[] {
   const isAdded = (name: string): boolean =>
     name !== 'request' && name !== 'reply' && readers.supplies(reader, name);
   const wanted = reads
-    .filter(({ name, isOptional }) => HTTP_PROPS.includes(name) && !isOptional && !isAdded(name))
+    .filter(
+      ({ name, isOptional }) =>
+        (isLayer ? LAYER_PROPS : HTTP_PROPS).includes(name) && !isOptional && !isAdded(name),
+    )
     .filter((read) => isOwnRead(reader, read))
     .map(({ name }) => name);
   const names = [...new Set([...wanted, ...(isLayer ? readers.layer(node).takes : [])])];

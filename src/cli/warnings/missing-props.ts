@@ -50,11 +50,15 @@ export function servesBoth({ declaration }: PlanNode, { plan }: Readers): boolea
   return plan.tasks.some(isSame) && plan.routes.some(isSame);
 }
 
-/** The first route that runs the code at `node` without keeping its body's bytes. */
+/** The first route or task that runs the code at `node`, and has no body's bytes to give it. */
 function lacksRawBody(node: PlanNode): PlanNode | undefined {
-  const routes = descend(node).filter((at) => isKind(at, 'route'));
-  if (routes.length === 0) return node;
-  return routes.find(({ declaration }) => !Reflect.get(declaration, 'rawBody'));
+  const ends = descend(node).filter((at) => isKind(at, 'route', 'task'));
+  const routes = ends.filter((at) => isKind(at, 'route'));
+  if (routes.length > 0) return routes.find(({ routeOptions }) => !routeOptions.rawBody);
+  // Only plugins' routes are left.
+  return (
+    ends[0] ?? (descend(node).some(({ routeOptions }) => routeOptions.rawBody) ? undefined : node)
+  );
 }
 
 /** Beneath code that cannot be read, only a name that is known from another place is suspect. */

@@ -2,11 +2,12 @@ import {
   currentProps,
   DB,
   Get,
+  Group,
   Health,
   Interceptor,
   Logger,
   Middleware,
-  Provider,
+  Post,
   Providers,
   RateLimiter,
   RequestContext,
@@ -101,6 +102,26 @@ describe('a prop that nothing supplies', () => {
         'The bytesPerSecond of Throttle reads "b"',
       ].map((start) => `${start}, which nothing above it supplies.`),
     );
+  });
+
+  it('is rawBody, unless every route that the code runs for keeps it', async () => {
+    const verify = ({ rawBody }: P) => void rawBody;
+    expect(
+      await warningsOf(
+        <Middleware use={verify}>
+          <Post path="/a" rawBody handler={verify} />
+          <Group rawBody>
+            <Middleware name="inner" use={verify}>
+              <Post path="/b" handler={verify} />
+            </Middleware>
+          </Group>
+          <Post path="/c" handler={verify} />
+        </Middleware>,
+      ),
+    ).toEqual([
+      expect.stringMatching(/^Middleware\(verify\) reads "rawBody"[^]*Give POST \/c, or a Group/),
+      expect.stringMatching(/^The handler of POST \/c reads "rawBody"/),
+    ]);
   });
 
   it('is no matter when it has a default', async () => {
