@@ -55,6 +55,6 @@ function onSignal(signal: NodeJS.Signals): void {
   }
   first = { signal, at: performance.now() };
   void Promise.all([...closers].map((close) => close(signal).catch(() => false))).then((outcomes) =>
-    process.exit(outcomes.every(Boolean) ? undefined : 1),
+    process.exit(outcomes.every(Boolean) ? process.exitCode : 1),
   );
 }
