@@ -3,8 +3,10 @@ import { stripVTControlCharacters } from 'node:util';
 import {
   Cors,
   DB,
+  Env,
   Group,
   Inject,
+  injected,
   Interceptor,
   lazy,
   Middleware,
@@ -17,11 +19,14 @@ import {
   Task,
 } from 'tagliatelle';
 import { Queue } from 'tagliatelle/queue';
+import { Redis } from 'tagliatelle/redis';
+import { z } from 'zod';
 import { renderPage } from '../../src/cli/page/page';
 import { explainRequest, explainTask } from '../../src/cli/reports/explanation';
 import { mermaidGraph } from '../../src/cli/reports/mermaid';
 import { routeData, routeTable } from '../../src/cli/reports/route-list';
 import { survey, type Survey } from '../../src/cli/survey';
+import { propWarnings } from '../../src/cli/warnings';
 import { folderWith } from '../support/route-folder';
 
 const SECRET = 'hunter2';
@@ -175,4 +180,42 @@ it('draws all of that, and no value', async () => {
   }
   const explanation = await explainRequest(app, 'POST', '/hooks');
   expect(text + renderPage(app, 'shop') + explanation).not.toContain(SECRET);
+});
+
+it('shows what comes from the settings, and neither checks nor prints them', async () => {
+  const check = jest.fn(() => false);
+  const pick = jest.fn();
+  const app = await survey(
+    <Server>
+      <Env schema={z.object({ KEY: z.string().refine(check) })} source={{ KEY: SECRET }}>
+        <Redis url={injected('env', pick)}>
+          <Cors origin={injected('env', pick)}>
+            <RateLimiter max={injected('env', pick)} key={injected('env', pick)}>
+              <Post path="/" handler={({ env }) => env.KEY} />
+            </RateLimiter>
+          </Cors>
+          <Queue name="mail" concurrency={injected('env', pick)}>
+            <Task name="send" handler={trap} />
+          </Queue>
+        </Redis>
+      </Env>
+    </Server>,
+  );
+  expect([app.faults, propWarnings(app)]).toEqual([[], []]);
+  const explained = `${await explainRequest(app, 'POST', '/')}\n${explainTask(app, 'send')}`;
+  expect(linesOf(explained)).toEqual(
+    expect.arrayContaining([
+      '1 Cors adds CORS headers, origin from env',
+      '2 Body is read and parsed',
+      '3 RateLimiter may answer 429, key from env, max from env',
+      'env singleton, settings checked at start-up',
+      expect.stringMatching(/^redis singleton needs .*env$/),
+      '1 Queue(mail) keeps its jobs in memory, 3 attempts, concurrency from env',
+    ]),
+  );
+  const drawn = mermaidGraph(app);
+  expect(drawn).toContain('["Cors<br>origin from env"]');
+  expect(drawn.match(/-.->\|"env"\| n1$/gm)).toHaveLength(4);
+  expect(explained + drawn + renderPage(app, 'app') + routeTable(app.plan)).not.toContain(SECRET);
+  expect([check.mock.calls, pick.mock.calls]).toEqual([[], []]);
 });

@@ -6,8 +6,17 @@ import type { Fault } from '../../errors/fault';
 import type { Place } from '../../errors/place';
 import { isKind, isQueue } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
+import { lateNeedsOf, latePropsOf } from './late-props';
 import { sourceOf, titleOf } from './names';
-import { dependenciesOf, lifetimeOf, nameOf, providersOf, remadeAt, traitsOf } from './providers';
+import {
+  dependenciesOf,
+  lifetimeOf,
+  nameOf,
+  providersOf,
+  remadeAt,
+  traitsOf,
+  type Need,
+} from './providers';
 import { optionsSetBy } from './route-options';
 import { describeQueue, triggersOf } from './tasks';
 
@@ -52,7 +61,7 @@ export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
       title: entry ?? titleOf(node),
       detail: [
         ...bindings.map((binding) => detailOf(binding, graph)),
-        ...(entry === undefined ? notesOn(node, graph) : []),
+        ...(entry === undefined ? [...notesOn(node, graph), ...latePropsOf(node)] : []),
       ].join(', '),
       source: entry === undefined ? sourceOf(node) : '',
       isEntry: entry !== undefined,
@@ -80,13 +89,16 @@ export function diagramOf({ plan, graph, faults }: Inspection): Diagram {
     byPlace.set(node, box);
     if (isList) for (const binding of bindings) add(node, box, [binding], nameOf(binding));
   }
-  for (const [binding, box] of byBinding) {
-    for (const { name, binding: other } of dependenciesOf(binding)) {
-      box.needs.push({
-        name,
-        box: byBinding.get(other.original ?? other) ?? boxOf(other.scope.place),
-      });
+  const addNeeds = (box: Box, needs: Need[]): void => {
+    for (const { name, binding } of needs) {
+      const target = byBinding.get(binding.original ?? binding) ?? boxOf(binding.scope.place);
+      box.needs.push({ name, box: target });
     }
+  };
+  for (const [binding, box] of byBinding) addNeeds(box, dependenciesOf(binding));
+  // A tag that is a provider has these among its dependencies.
+  for (const node of plan.nodes.filter((at) => !isKind(at, 'providers'))) {
+    addNeeds(boxOf(node), lateNeedsOf(node, graph));
   }
   for (const fault of faults) boxOf(fault.place).faults.push(fault);
   return { boxes, boxOf };

@@ -68,7 +68,9 @@ export function membersOf(binding: Binding): Binding[] {
 /** What there is to say of a provider besides its scope and its needs. */
 export function traitsOf(binding: Binding, graph: Graph): string[] {
   const { per, onReady, onStop } = binding.spec;
+  const { declaration } = binding.scope.place as PlanNode;
   return [
+    'env' in declaration && 'settings checked at start-up',
     per && `at most ${per.max}`,
     per?.idle !== undefined && `idle ${format(per.idle)}`,
     isPrivate(binding.original ?? binding, graph) && 'private',

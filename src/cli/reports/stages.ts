@@ -3,6 +3,7 @@ import { lookUp, type Binding } from '../../container/binding';
 import type { Graph } from '../../container/graph';
 import { ancestorsOf, isKind, isSharedPlugin, queueOf } from '../../plan/nodes';
 import type { Endpoint, PlanNode, RouteNode, TaskNode } from '../../plan/plan';
+import { isLate, latePropsOf } from './late-props';
 import { nameOf, providersOf, remadeAt } from './providers';
 import { describeQueue } from './tasks';
 
@@ -40,6 +41,7 @@ function requestStages(route: RouteNode, app: Inspection): Stage[] {
   const countsEarly = (node: PlanNode): boolean =>
     isKind(node, 'limiter') &&
     !node.declaration.key &&
+    !isLate(node, 'key') &&
     node.depth < (firstLayer?.depth ?? Infinity);
   const nearest = (kind: 'logger' | 'cors', effect: string): Stage[] => {
     const node = above.findLast((at) => isKind(at, kind));
@@ -74,7 +76,7 @@ function requestStages(route: RouteNode, app: Inspection): Stage[] {
 }
 
 function stage(node: PlanNode, effect: string): Stage {
-  return { title: node.label, effect, node };
+  return { title: node.label, effect: [effect, ...latePropsOf(node)].join(', '), node };
 }
 
 function stepsAt(node: PlanNode, graph: Graph): Stage[] {

@@ -3,6 +3,7 @@ import type { Graph } from '../../container/graph';
 import { tokenName } from '../../container/token';
 import { queueOf } from '../../plan/nodes';
 import type { Plan, QueueNode, TaskNode } from '../../plan/plan';
+import { isLate } from './late-props';
 import { countOf } from './names';
 
 export function sortedTasks({ tasks }: Plan): TaskNode[] {
@@ -25,9 +26,12 @@ export function describeQueue(node: QueueNode, graph: Graph): string {
     store === undefined || (isStoreOptional && !lookUp(graph.tableOf(node.ownScope), store));
   return [
     `in ${isInMemory ? 'memory' : tokenName(store)}`,
-    work ? `${concurrency} at a time` : 'worked elsewhere',
-    countOf(attempts, 'attempt'),
-  ].join(', ');
+    !work && 'worked elsewhere',
+    work && !isLate(node, 'concurrency') && `${concurrency} at a time`,
+    !isLate(node, 'attempts') && countOf(attempts, 'attempt'),
+  ]
+    .filter(Boolean)
+    .join(', ');
 }
 
 /** What runs a task besides its name. */
