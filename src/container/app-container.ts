@@ -15,7 +15,7 @@ import { describeToken, type Token } from './token';
 import { uncalledHooksOfInstance } from './unheeded';
 import { watchStartUp } from './waiting';
 
-/** Set on a request's child container, so that a registration knows whom it resolves for. */
+/** Set on a child container while a run resolves from it, so that a registration knows for whom. */
 export const OWNER = Symbol('owner');
 
 export type OwnedContainer = DependencyContainer & { [OWNER]?: Owner };

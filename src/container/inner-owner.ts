@@ -17,6 +17,11 @@ export interface OuterOwner extends Pick<Owner, 'disposed' | 'contextual'> {
 export abstract class InnerOwner extends Owner {
   protected abstract readonly app: OuterOwner;
 
+  // V8 looks a missing constructor up anew for each instance, and every request makes one.
+  constructor() {
+    super();
+  }
+
   opening<T>(binding: Binding, step: string, work: PromiseLike<T>): Promise<T> {
     return watch(work, () => {
       if (this.app.disposed) return;

@@ -1,5 +1,5 @@
 import { TagliatelleError } from '../errors/tagliatelle-error';
-import { OWNER, type AppContainer, type OwnedContainer } from './app-container';
+import type { AppContainer } from './app-container';
 import type { Binding } from './binding';
 import { InnerOwner } from './inner-owner';
 import { make, makeAsync, notMadeYet, obtain } from './instantiate';
@@ -23,12 +23,6 @@ interface Instance {
   readonly previous: Instance | undefined;
 }
 
-type Resolver = { resolve(token: Token, context: object): unknown };
-
-// tsyringe makes a map for each resolution unless it is given one. Only a lifecycle that we never
-// register would use it.
-const NO_CONTEXT = {};
-
 /**
  * What one request has made and been given. A request holds a handful of each, so short linked
  * lists beat maps.
@@ -36,15 +30,13 @@ const NO_CONTEXT = {};
 export abstract class RequestScope extends InnerOwner {
   declare additions: Addition | undefined;
   declare private instances: Instance | undefined;
-  declare private child: OwnedContainer | undefined;
-  declare private childVantage: Vantage | undefined;
 
   protected abstract override readonly app: AppContainer;
 
   // In place of fields, for the same reason as in Owner.
   constructor() {
     super();
-    this.additions = this.instances = this.child = this.childVantage = undefined;
+    this.additions = this.instances = undefined;
   }
 
   /** A value that the run itself supplies, such as `log`. */
@@ -69,12 +61,7 @@ export abstract class RequestScope extends InnerOwner {
     if (binding.spec.lifetime === 'singleton') return binding.instance;
     if (!isMadeOnDemand(binding)) return this.contextual(binding, vantage.depth);
     this.requireOpen(token);
-    if (this.childVantage !== vantage) {
-      this.child = vantage.createChild();
-      this.child[OWNER] = this;
-      this.childVantage = vantage;
-    }
-    return (this.child as Resolver).resolve(token, NO_CONTEXT);
+    return vantage.resolveFor(this, token);
   }
 
   override requireOpen(token: Token): void {

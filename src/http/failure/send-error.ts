@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify';
 import { isThenable } from '../../container/thenable';
 import type { PublicError } from '../../plan/public-error';
 import { DEFAULTS } from '../../plan/server-options';
-import type { Exchange } from '../exchange';
+import { exchangeIn, type Exchange } from '../exchange';
 import { isMarkup, toDraft } from '../../pipeline/outcome/render';
 import { adopt } from '../../pipeline/outcome/adopt';
 import { dropHeaders, isStale } from '../response/headers';
@@ -48,6 +48,7 @@ async function askOnError(
     if (draft.status >= 500) logFailure(reply, error);
     else if (usual.status < 500) logRefusal(reply, error);
     if (usual.headers && draft.status === usual.status) reply.headers(usual.headers);
+    outlet.announceError();
     const pending = sendDraft(draft, reply);
     if (pending !== reply && isThenable(pending)) await pending;
   } catch (thrown) {
@@ -71,6 +72,7 @@ function sendPublic(
     // As text, so that a route's response schema cannot reshape it.
     const text = JSON.stringify({ error: message, details });
     if (headers) reply.headers(headers);
+    exchangeIn(reply.request)?.outlet.announceError();
     reply.code(status).type(JSON_TYPE).send(text);
   } catch (failure) {
     abort(reply, failure);

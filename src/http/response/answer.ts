@@ -14,6 +14,7 @@ export class Answer implements Outlet {
   private failing = false;
   private hasBody = false;
   private timedOut: Error | undefined = undefined;
+  private errorIsNext = false;
   private undone: { error: unknown; status: number } | undefined = undefined;
 
   constructor(readonly reply: FastifyReply) {}
@@ -50,6 +51,18 @@ export class Answer implements Outlet {
   expire(error: Error): void {
     this.timedOut = error;
     this.begun = true;
+  }
+
+  /** Once the time is up only the error may be sent, even if the handler is ready before it is. */
+  admitsSend(): boolean {
+    if (this.timedOut === undefined) return true;
+    const { errorIsNext } = this;
+    this.errorIsNext = false;
+    return errorIsNext;
+  }
+
+  announceError(): void {
+    this.errorIsNext = true;
   }
 
   claim(): void {

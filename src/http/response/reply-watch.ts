@@ -11,6 +11,7 @@ const SENDERS = ['send', 'callNotFound', 'view', 'sendFile', 'download'];
 
 /** On a watched prototype, its own class. A child context's class inherits another's. */
 const WATCHED = Symbol('watched');
+/** Our own `send`, which notes the answer by itself. */
 const CONVERTS = Symbol('converts');
 
 /**
@@ -27,12 +28,11 @@ function watchClassOf(reply: FastifyReply): void {
   prototype[WATCHED] = reply.constructor;
   // A child context's class inherits these from a parent that may have them already.
   if (!(CONVERTS in prototype)) {
-    prototype[CONVERTS] = true;
-    prototype.send = anyBody(prototype.send as Method);
+    prototype[CONVERTS] = prototype.send = anyBody(prototype.send as Method);
     prototype.header = addingUp(prototype.header as Method);
   }
   for (const name of SENDERS) {
-    if (typeof prototype[name] === 'function')
+    if (typeof prototype[name] === 'function' && prototype[name] !== prototype[CONVERTS])
       prototype[name] = noteAnswer(prototype[name] as Method, name === 'callNotFound');
   }
   prototype.then = neverHang(prototype.then as Method);
@@ -41,7 +41,17 @@ function watchClassOf(reply: FastifyReply): void {
 function anyBody(original: Method): Method {
   return function (body) {
     const exchange = exchangeIn(this.request);
-    return exchange ? safeSend(original, exchange.outlet, body) : original.call(this, body);
+    if (!exchange) return original.call(this, body);
+    const { outlet } = exchange;
+    if (!outlet.admitsSend()) return this;
+    const wasClaimed = outlet.isClaimed;
+    outlet.claimBy('send');
+    try {
+      return safeSend(original, outlet, body);
+    } catch (error) {
+      if (!wasClaimed) outlet.withdraw();
+      throw error;
+    }
   };
 }
 

@@ -16,7 +16,7 @@ type Send = (this: FastifyReply, payload?: unknown) => unknown;
 export function safeSend(send: Send, answer: Answer, body: unknown): FastifyReply {
   const { reply } = answer;
   try {
-    if (typeof body === 'object' && (body instanceof Error || types.isNativeError(body))) {
+    if (isError(body)) {
       send.call(reply, asError(body));
     } else if (!answer.isReply(body) && isThenable(body)) {
       adopt(body)
@@ -36,6 +36,12 @@ export function safeSend(send: Send, answer: Answer, body: unknown): FastifyRepl
     send.call(reply, asError(error));
   }
   return reply;
+}
+
+/** The check for another realm's error is a call into C++, so plain data is ruled out first. */
+function isError(body: unknown): boolean {
+  if (typeof body !== 'object' || body === null || Array.isArray(body)) return false;
+  return body.constructor !== Object && (body instanceof Error || types.isNativeError(body));
 }
 
 /** A client that gets a 1xx goes on waiting for the response. */

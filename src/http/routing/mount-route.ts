@@ -61,9 +61,13 @@ export class RouteMounter {
     if (schema)
       Object.assign(options, { schema: schema.forFastify, validatorCompiler: skipValidation });
     if (responses) options.preSerialization = responses.preSerialization;
-    if (pattern.renames.length + pattern.required.length > 0)
+    // With no plugin and no body, nothing happens between a hook and the handler, which costs less.
+    const needsHook = pattern.renames.length > 0 || method !== 'GET' || hostsPlugins(context);
+    if (needsHook && pattern.renames.length + pattern.required.length > 0)
       Object.assign(options, paramsHooks(pattern, context));
-    for (const url of pattern.urls) this.add(context, site, { ...options, url }, pattern);
+    const unchecked = needsHook ? [] : pattern.required;
+    for (const url of pattern.urls)
+      this.add(context, site, { ...options, url }, pattern, unchecked);
   }
 
   private add(
@@ -71,6 +75,7 @@ export class RouteMounter {
     site: Site,
     route: Omit<RouteOptions, 'handler'>,
     pattern: RouterPattern,
+    unchecked: readonly string[],
   ): void {
     const { url } = route;
     const method = route.method as string;
@@ -84,7 +89,7 @@ export class RouteMounter {
     try {
       isWatched = this.own.add(context, {
         ...route,
-        handler: handlerOf(site, () => isWatched),
+        handler: handlerOf(site, unchecked, () => isWatched),
         url: url.slice(context.prefix.length),
         exposeHeadRoute: answersHead,
       });
@@ -104,8 +109,13 @@ export class RouteMounter {
 }
 
 /** It makes no promise unless a plugin has wrapped it, and may be timing it. */
-function handlerOf(site: Site, isWatched: () => boolean): RouteOptions['handler'] {
+function handlerOf(
+  site: Site,
+  required: readonly string[],
+  isWatched: () => boolean,
+): RouteOptions['handler'] {
   const handler = (request: FastifyRequest, reply: FastifyReply): Promise<void> | void => {
+    if (lacksParameter(required, request.params)) return reply.callNotFound();
     const current = exchangeIn(request);
     const exchange = !current
       ? openExchange(site, request, reply)

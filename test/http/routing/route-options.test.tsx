@@ -247,6 +247,15 @@ describe('timeout', () => {
     expect(events).toEqual(['rollback 503']);
   });
 
+  it('sends the 503 even if the handler answers by itself while onError is at work', async () => {
+    const [late, sent] = [gate(), gate()];
+    const handler = async ({ reply }) => (await late, reply.code(201).send('done'), sent.open());
+    const onError = async () => void (late.open(), await sent);
+    const app = await startApp(<Get path="/" timeout={20} handler={handler} />, { onError });
+    const response = await app.inject('/');
+    expect([response.statusCode, response.json()]).toEqual([503, { error: 'Service Unavailable' }]);
+  });
+
   it('aborts the signal, and logs the time-out alone', async () => {
     let stopped;
     const handler = ({ signal }) => sleep(60_000, 1, { signal }).finally(() => (stopped = true));
