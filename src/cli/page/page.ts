@@ -85,7 +85,9 @@ function row({
   faults,
 }: Box): Markup {
   const depth = Math.min(node.depth + Number(isEntry), MAX_INDENT);
-  const links = needs.map(({ name, box }) => markup` <a href="#${box.id}">${name}</a>`);
+  const links = needs.map(
+    ({ name, box }, index) => markup`${index > 0 && ','} <a href="#${box.id}">${name}</a>`,
+  );
   const marks = [...new Set(faults.map(({ code }) => code))].map(
     (code) => markup`<span class="badge bad">${code}</span>`,
   );

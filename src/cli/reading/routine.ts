@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { sourceOf } from '../../container/signature';
 import { closedOver, targetOf } from './engine';
 import { isCallable, nodesIn, treeOf, valuesOf, variableOf } from './syntax';
@@ -118,13 +119,22 @@ export function onlyValueOf(node: Node): Node | undefined {
   return values?.length === 1 ? values[0] : undefined;
 }
 
+/** It runs no getter and no trap, which might open a connection, save those of a compiled module. */
 function memberOf(holder: unknown, name: string | undefined): unknown {
+  if (name === undefined) return undefined;
   try {
-    return name === undefined ? undefined : Reflect.get(Object(holder) as object, name);
+    for (let at = holder; Object(at) === at && !types.isProxy(at); at = Object.getPrototypeOf(at)) {
+      const member = Object.getOwnPropertyDescriptor(at, name);
+      if (member) return member.get && isModule(at as object) ? member.get.call(at) : member.value;
+    }
   } catch {
-    // A getter of a prototype may need an instance.
-    return undefined;
+    // An export of a circular import may not exist yet.
   }
+  return undefined;
+}
+
+function isModule(holder: object): boolean {
+  return ['__esModule', 'default'].some((mark) => Object.hasOwn(holder, mark));
 }
 
 function superOf({ owner, self }: Context): unknown {

@@ -1,6 +1,7 @@
 import { visibleTokens } from '../../container/binding';
 import { missingToken } from '../../container/graph-faults';
 import { REQUEST_PROPS } from '../../container/provider-spec';
+import { describeToken, tokenName } from '../../container/token';
 import { nearMiss } from '../../errors/near-miss';
 import { displayPlace } from '../../errors/place';
 import { descend, isKind, isWithin } from '../../plan/nodes';
@@ -119,6 +120,13 @@ function adviceOn(
     const { details = [], fix } = missingToken(name, table, readers.graph.tables.values());
     const places = details.filter((line) => !line.startsWith('Did you mean'));
     return { details: [...places, ...guess], fix: fix.replace(/^If so.*?: /, '') };
+  }
+  const unnamed = [...visibleTokens(table)].find(
+    (token) => typeof token !== 'string' && tokenName(token).toLowerCase() === name.toLowerCase(),
+  );
+  if (unnamed) {
+    const details = [`${describeToken(unnamed)} is provided above, but not by that name.`];
+    return { details, fix: `Give its provider name="${name}", or use container.resolve().` };
   }
   return { details: guess, fix: howToSupply(name, node, meant) };
 }

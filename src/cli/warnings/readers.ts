@@ -92,11 +92,10 @@ export function warningAt(
   [summary, ...details]: string[],
   fix: string,
 ): string {
-  const context = [
-    ...details,
-    `at ${displayPlace(node)}`,
-    ...(where ? [`in ${displayFile(where.file, where.line)}`] : []),
-  ];
+  const place = displayPlace(node);
+  const file = where && displayFile(where.file, where.line);
+  const context = [...details, `at ${place}`];
+  if (file && !place.endsWith(`(${file})`)) context.push(`in ${file}`);
   return [summary, ...context.map((line) => `  ${line}`), fix].join('\n');
 }
 

@@ -8,6 +8,7 @@ import {
   Logger,
   Middleware,
   Post,
+  Provider,
   Providers,
   RateLimiter,
   RequestContext,
@@ -67,6 +68,29 @@ describe('a prop that nothing supplies', () => {
       expect.stringContaining('It is private to Server > Providers'),
       expect.stringContaining('It is provided at Server > Providers'),
     ]);
+  });
+
+  it('may be a class that is provided with no name', async () => {
+    class Mailer {}
+    expect(
+      await warningsOf(
+        <Provider useClass={Mailer}>
+          <Get path="/" handler={({ mailer }: P) => mailer} />
+        </Provider>,
+      ),
+    ).toEqual([expect.stringContaining('Give its provider name="mailer"')]);
+  });
+
+  it("is looked for without running the app's getters", async () => {
+    const connect = jest.fn();
+    const lazily = Object.defineProperty({} as P, 'db', { get: connect });
+    const client = new Proxy({} as P, { get: connect });
+    await warningsOf(
+      <Middleware use={(props: P) => lazily.db.find(props) ?? client.find(props)}>
+        {open}
+      </Middleware>,
+    );
+    expect(connect).not.toHaveBeenCalled();
   });
 
   it('is found in layers, keys, tasks, sockets and health checks', async () => {
