@@ -133,7 +133,7 @@ describeInBrowser('as a page', () => {
     const { page, trouble, texts } = await show(
       <Server>
         <Get path="/" handler={ok} />
-        <Middleware name="audit" use={ok}>
+        <Middleware name="audit" use={() => undefined}>
           <Task name="digest" cron="0 3 * * *" handler={ok} />
         </Middleware>
       </Server>,

@@ -31,7 +31,7 @@ async function treesIn(code: string): Promise<unknown[]> {
   const trees: unknown[] = [];
   let stop!: () => void;
   const stopped = new Promise<void>((resolve) => (stop = resolve));
-  const take = (tree: unknown) => new Promise(() => stop(void trees.push(tree)));
+  const take = (tree: unknown) => new Promise(() => (trees.push(tree), stop()));
   const builder: unknown = new Proxy(
     {},
     { get: (_, name) => (name === 'compile' ? take : () => builder) },
