@@ -12,6 +12,7 @@ const SCENARIOS = {
   startup: '1,000 routes with 500 providers, and a tenth of that',
   testing: "createTestApp with an override, against NestJS's testing module",
   heap: 'Heap growth over a million requests, a tenth of them aborted',
+  types: 'Generating types for 50 to 500 routes, and tsc against hand-written types',
 };
 
 const NUMBERS = {

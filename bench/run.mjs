@@ -44,8 +44,10 @@ try {
   } else if (!existsSync(join(bench, 'dist', 'main.js'))) {
     throw new Error('Nothing is built yet. Run once without --no-build.');
   }
-  const { main } = await import('./dist/main.js');
-  await main(options);
+  const scenarios = options.scenarios.filter((name) => name !== 'types');
+  if (scenarios.length > 0) await (await import('./dist/main.js')).main({ ...options, scenarios });
+  if (options.scenarios.includes('types'))
+    (await import('./types.mjs')).measureTypes(options.rounds);
 } catch (error) {
   console.error(error.message);
   // Exiting, unlike setting the exit code, also ends whatever the harness still has running.

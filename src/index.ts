@@ -37,7 +37,7 @@ export { Task, type TaskProps } from './components/task';
 
 export { Inject, Injectable, Optional } from './container/decorators';
 export { lazy } from './container/lazy';
-export { createToken, type Provided, type Token } from './container/token';
+export { createToken, type Provided, type Token, type TypedSymbol } from './container/token';
 
 export { HttpError, type InterceptedResponse } from './errors/http-error';
 export { TagliatelleError } from './errors/tagliatelle-error';

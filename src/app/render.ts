@@ -18,7 +18,7 @@ export function render(app: TagliatelleNode): Promise<FastifyInstance> {
 
 export interface ServeOptions extends PlanOptions {
   /** Sees the plan before anything starts, also when it has faults. */
-  onPlan?(plan: Plan): void;
+  onPlan?(plan: Plan, inspection: Inspection): void;
   /** Makes the listener that hears of each prop which is read and not supplied. */
   watchProps?(inspection: Inspection): MissingPropListener;
 }
@@ -27,7 +27,7 @@ export interface ServeOptions extends PlanOptions {
 export function serve(app: unknown, options: ServeOptions): Promise<FastifyInstance> {
   return closingOnSignals(async (watch) => {
     const inspection = await inspect(app, options);
-    options.onPlan?.(inspection.plan);
+    options.onPlan?.(inspection.plan, inspection);
     const address = addressOf(inspection.plan);
     await haltIfExiting();
     const assembled = watch(assemble(inspection, 'serving'));

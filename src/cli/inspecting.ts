@@ -43,6 +43,12 @@ export async function types(file: string): Promise<number> {
   return 0;
 }
 
+export async function client(file: string, { out }: { out: string }): Promise<number> {
+  const app = await soundApp(file);
+  await (await import('./client/command.js')).writeClient(app, file, out);
+  return 0;
+}
+
 export async function routes(file: string, { json }: { json?: boolean }): Promise<number> {
   const { plan } = await soundApp(file);
   print(json ? JSON.stringify(routeData(plan), null, 2) : routeTable(plan));

@@ -62,6 +62,13 @@ export function createProgram(): Command {
     .description("type each handler's props from its place in the tree")
     .action((app?: string) => inspectApp(app, ({ types }, file) => types(file)));
 
+  withApp(program.command('client'))
+    .description("write the routes' types, for openapi-fetch")
+    .requiredOption('-o, --out <file>', 'the file to write, such as api.d.ts')
+    .action((app: string | undefined, options: { out: string }) =>
+      inspectApp(app, ({ client }, file) => client(file, options)),
+    );
+
   withApp(program.command('routes'))
     .description('list the routes and the tasks, with their guards')
     .option('--json', 'print JSON, for tools')

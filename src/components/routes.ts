@@ -1,4 +1,4 @@
-import type { HandlerProps } from '../http/handler-props';
+import type { InlineProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { Method, RouteDeclaration } from '../plan/plan';
 import { ROUTE_OPTION_RULES, routeOptionsIn, type RouteOptions } from '../plan/route-options';
@@ -40,11 +40,11 @@ export const Group = treeTag<Tag<GroupProps>>({
   },
 });
 
-type RouteTag = <Props = HandlerProps>(
+type RouteTag = <Props = never, const Schema extends RouteSchema = RouteSchema>(
   props: {
     path: string;
-    handler: (props: Props) => unknown;
-    schema?: RouteSchema;
+    handler: (props: [Props] extends [never] ? NoInfer<InlineProps<Schema>> : Props) => unknown;
+    schema?: Schema;
   } & RouteOptions,
 ) => TagliatelleElement;
 

@@ -9,6 +9,7 @@ import * as is from '../plan/tags/prop-rules';
 import { treeTag } from '../plan/tags/tree-tag';
 import { Schedule } from '../tasks/schedule';
 import type { InputSchema } from '../validation/route-schema';
+import type { OutputOf } from '../validation/schema-types';
 
 interface OwnProps<Input> {
   input: Input;
@@ -26,11 +27,13 @@ export type TaskProps<Input = Loose, Extra = unknown> = Omit<OwnProps<Input>, ke
   ([keyof Provided] extends [never] ? Record<string, any> : Provided) &
   Extra;
 
-type TaskTag = <Props = TaskProps>(props: {
+type InlineProps<Schema> = NoInfer<TaskProps<Loose<OutputOf<Schema>>>>;
+
+type TaskTag = <Props = never, const Schema extends InputSchema = InputSchema>(props: {
   name: string;
-  handler: (props: Props) => unknown;
+  handler: (props: [Props] extends [never] ? InlineProps<Schema> : Props) => unknown;
   /** Checks `input`: a class-validator class, a Standard Schema or JSON Schema. */
-  schema?: InputSchema;
+  schema?: Schema;
   /** Runs it on a schedule: five fields, or six with the seconds first. */
   cron?: string;
   /** The schedule's time zone, such as "Europe/Rome". The machine's by default. */

@@ -17,7 +17,9 @@ export type Class<T = unknown> = new (...args: any[]) => T;
 type AbstractClass<T> = abstract new (...args: any[]) => T;
 
 declare const valueType: unique symbol;
-type TypedSymbol<T> = symbol & { readonly [valueType]: T };
+
+/** What `createToken` gives. */
+export type TypedSymbol<T> = symbol & { readonly [valueType]: T };
 
 /** What a provider is known by: a name, a class, a symbol, or the result of `createToken`. */
 export type Token<T = unknown> =

@@ -1,11 +1,13 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- props are loosely typed until `Provided` is declared */
 import type { IncomingHttpHeaders } from 'node:http';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { Loose, Provided, Resolve } from '../container/token';
 import type { InterceptedResponse } from '../errors/http-error';
 import type { TagliatelleElement } from '../jsx/element';
 import type { TaskInfo } from '../pipeline/task-info';
+import type { HeadersWith, OutputOf } from '../validation/schema-types';
 
 type PathParams = Record<string, string>;
 type QueryString = Loose<Record<string, string | string[] | undefined>>;
@@ -30,6 +32,8 @@ interface YieldingProps {
   /** In a layer above a task: which run this is, and its input as it was given. */
   task?: TaskInfo;
   input?: unknown;
+  /** With the option `rawBody`: the body's bytes as they were sent. */
+  rawBody?: Buffer;
 }
 
 /** What a handler or a layer receives: the request, and everything that the tags above supply. */
@@ -43,6 +47,29 @@ export type HandlerProps<
     ? Record<string, any>
     : Provided & Omit<YieldingProps, keyof Provided | keyof Extra>) &
   Extra;
+
+type Checked<Schema, Part extends string, Otherwise> =
+  Schema extends Record<Part, infer Given>
+    ? [unknown] extends [OutputOf<Given>]
+      ? Otherwise
+      : Given extends StandardSchemaV1 | (abstract new (...args: never) => unknown)
+        ? OutputOf<Given>
+        : // JSON Schema keeps the parameters that it does not name.
+          Otherwise & (Part extends 'params' ? Required<OutputOf<Given>> : OutputOf<Given>)
+    : Otherwise;
+
+type CheckedProps<Schema> = HandlerProps<
+  Checked<Schema, 'params', PathParams>,
+  Checked<Schema, 'body', unknown>,
+  Checked<Schema, 'querystring', QueryString>
+>;
+
+/** What an inline route's handler receives when it names no type: its input is its schema's. */
+export type InlineProps<Schema> = [keyof Provided] extends [never]
+  ? HandlerProps
+  : Schema extends { headers: infer Headers }
+    ? Omit<CheckedProps<Schema>, 'headers'> & { headers: HeadersWith<OutputOf<Headers>> }
+    : CheckedProps<Schema>;
 
 /** Answers a request with data, a string, a Buffer, a stream, a web `Response`, JSX or nothing. */
 export type Handler<Params = PathParams, Body = Loose, Query = QueryString, Extra = unknown> = (

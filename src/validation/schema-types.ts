@@ -3,14 +3,79 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 
 type NotAny<Found> = [unknown] extends [Found] ? unknown : Found;
 
-/** What a Standard Schema or a class-validator class makes of its input. */
-export type OutputOf<Schema> = NotAny<
-  Schema extends StandardSchemaV1
-    ? StandardSchemaV1.InferOutput<Schema>
-    : Schema extends abstract new (...args: never) => infer Instance
-      ? Instance
-      : unknown
+/** What a Standard Schema takes. */
+export type InputOf<Schema> = NotAny<
+  Schema extends StandardSchemaV1 ? StandardSchemaV1.InferInput<Schema> : unknown
 >;
+
+/** What a schema of any kind makes of its input. JSON Schema has to be a literal type. */
+export type OutputOf<Schema> = NotAny<
+  [unknown] extends [Schema]
+    ? unknown
+    : Schema extends StandardSchemaV1
+      ? StandardSchemaV1.InferOutput<Schema>
+      : Schema extends abstract new (...args: never) => infer Instance
+        ? Instance
+        : Described<Schema>
+>;
+
+interface Scalars {
+  string: string;
+  number: number;
+  integer: number;
+  boolean: boolean;
+  null: null;
+}
+
+type Described<Schema> =
+  | (Schema extends { nullable: true } ? null : never)
+  | (Schema extends { const: infer Value }
+      ? Value
+      : Schema extends { enum: readonly (infer Value)[] }
+        ? Value
+        : Schema extends { type: readonly (infer Type)[] | infer Type }
+          ? OfType<Schema, Extract<Type, string>>
+          : Schema extends { anyOf: readonly (infer One)[] } | { oneOf: readonly (infer One)[] }
+            ? Described<One>
+            : unknown);
+
+type OfType<Schema, Type> = Type extends keyof Scalars
+  ? Scalars[Type]
+  : Type extends 'array'
+    ? (Schema extends { items: infer Item } ? Described<Item> : unknown)[]
+    : Type extends 'object'
+      ? Schema extends
+          { $ref: unknown } | { allOf: unknown } | { anyOf: unknown } | { oneOf: unknown }
+        ? unknown
+        : ObjectOf<Schema>
+      : unknown;
+
+type ObjectOf<Schema> = Schema extends { properties: infer Fields }
+  ? Flat<
+      { -readonly [Name in keyof Fields]?: Described<Fields[Name]> } & {
+        [Name in Present<Schema, Fields>]: Described<Fields[Name]>;
+      } & (Schema extends { additionalProperties: true | object }
+          ? Record<string, unknown>
+          : unknown)
+    >
+  : Record<
+      string,
+      Schema extends { additionalProperties: infer Other } ? Described<Other> : unknown
+    >;
+
+type Present<Schema, Fields> = keyof Fields &
+  (
+    | (Schema extends { required: readonly (infer Name)[] }
+        ? string extends Name
+          ? never
+          : Name
+        : never)
+    | {
+        [Name in keyof Fields]: Fields[Name] extends { default: unknown } ? Name : never;
+      }[keyof Fields]
+  );
+
+type Flat<Fields> = { [Name in keyof Fields]: Fields[Name] } & {};
 
 type Lowered<Checked> = { [Name in keyof Checked as Lowercase<Name & string>]: Checked[Name] };
 

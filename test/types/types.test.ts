@@ -19,12 +19,12 @@ host.getSourceFile = (name, ...rest) => {
 
 // A line that must not compile is marked @ts-expect-error, which is an error itself if it does.
 test.each([
-  ['empty', 'undeclared.tsx'],
-  ['declared', 'declared.tsx'],
+  ['empty', ['undeclared.tsx']],
+  ['declared', ['declared.tsx', 'inline.tsx']],
 ])(
   'with Provided %s, the right code compiles and the wrong code does not',
-  (_state, fixture) => {
-    const files = ['parts.ts', 'common.tsx', fixture].map((name) =>
+  (_state, fixtures) => {
+    const files = ['parts.ts', 'common.tsx', ...fixtures].map((name) =>
       path.join(__dirname, 'fixtures', name),
     );
     const program = ts.createProgram(files, { ...options, pathsBasePath: root }, host);

@@ -4,17 +4,23 @@ import { serve } from '../../app/render';
 import { loadApp } from '../load/load-app';
 import { withThrowers } from '../survey';
 import { exitWith, printFailure, printWarning } from '../terminal';
+import { keepTypesFresh } from '../types/keep-fresh';
 import { watchReads } from '../warnings/live-reads';
 import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
 
 // This is the entry script of the process that `dev` starts for each run of the app.
+
+let typing: Promise<void> | undefined;
 
 async function start(file: string, address: Address): Promise<FastifyInstance> {
   const fastify = await serve(await loadApp(file), {
     entryFile: file,
     server: { ...address, drainDelay: 0 },
     watchProps: (inspection) => watchReads(inspection, printWarning),
-    onPlan: ({ nodes }) => report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) }),
+    onPlan({ nodes }, inspection) {
+      report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) });
+      typing = keepTypesFresh(inspection, file);
+    },
   });
   const { port } = fastify.server.address() as AddressInfo;
   report({ serving: { origin: fastify.listeningOrigin, port } });
@@ -25,8 +31,10 @@ function report(message: Report): void {
   if (process.connected) process.send?.(message);
 }
 
-function fail(error: unknown): Promise<never> {
+async function fail(error: unknown): Promise<never> {
   printFailure(withThrowers(error));
+  // The types do not depend on whether the database is up.
+  await typing;
   return exitWith(1);
 }
 

@@ -1,21 +1,23 @@
 import type { Inspection } from '../../app/inspect';
 import { displayFile } from '../../errors/place';
 import { countOf } from '../reports/names';
-import { paint, print, printAside } from '../terminal';
-import { Generation } from './generate';
-import { writeFolder } from './types-folder';
+import { print, printWarning } from '../terminal';
+import { generateTypes, subjectOf, type Subject } from './generate';
+import { folderFor, settingsNote, writeFolder } from './types-folder';
 
 /** Writes the types of a sound app, and says which could not be found. */
-export async function writeTypes(app: Inspection, appFile: string): Promise<void> {
-  const generation = await Generation.of(app, appFile);
-  const changes = writeFolder(generation.folder, generation.files());
-  printNotes(generation);
-  const outcome =
-    changes === 0 ? 'are up to date' : `were written (${countOf(changes, 'file')} changed)`;
-  print(`The types in ${displayFile(generation.folder)} ${outcome}.`);
+export async function writeTypes(app: Inspection, file: string): Promise<void> {
+  const { files, notes } = generateTypes(await subjectOf(app, file));
+  const changes = writeFolder(folderFor(file), files);
+  for (const note of [...notes, ...settingsNote(file)]) printWarning(note);
+  const where = displayFile(folderFor(file));
+  print(
+    changes === 0 ? `${where} is up to date.` : `Updated ${countOf(changes, 'file')} in ${where}.`,
+  );
 }
 
-export function printNotes({ draft }: Generation): void {
-  for (const note of draft.notes)
-    printAside(`${paint('yellow', 'warning:', process.stderr)} ${note}`);
+/** For another command to do in passing. It repeats no note while nothing has changed. */
+export function refreshTypes(subject: Subject): void {
+  const { files, notes } = generateTypes(subject);
+  if (writeFolder(folderFor(subject.file), files) > 0) for (const note of notes) printWarning(note);
 }

@@ -1,7 +1,9 @@
-import { displayPlace } from '../../errors/place';
+import path from 'node:path';
+import { displayFile, locationOf } from '../../errors/place';
 import type { PlanNode } from '../../plan/plan';
 import { Declarations } from './printing';
 import type { References } from './references';
+import { HEADER, KIT_IMPORT, type Files } from './types-folder';
 
 /** The generated module as it is being written, and what could not be found for it. */
 export class Draft {
@@ -14,9 +16,24 @@ export class Draft {
     return this.declarations.define(this.declarations.reserve(prefix, hint), type);
   }
 
+  /** The module, and the copies that it refers to. */
+  files(): Files {
+    const { folder, copies } = this.references;
+    const tree = [KIT_IMPORT, ...this.declarations.list().map((text) => `export ${text}`)];
+    // Not a .d.ts: with skipLibCheck, a reference to what has been renamed would pass in silence.
+    const files: Files = new Map([[path.join(folder, 'tree.ts'), `${HEADER}${tree.join('\n')}\n`]]);
+    for (const copy of copies.values())
+      if (!copy.isEmpty) files.set(copy.file, HEADER + copy.text());
+    return files;
+  }
+
   /** Tells the user of a type that was not found, and gives the type that stands in for it. */
   unknown(subject: string, node: PlanNode, fix: string): string {
-    this.notes.add(`The type of ${subject} was not found, at ${displayPlace(node)}. ${fix}`);
+    const location = locationOf(node);
+    const where = location
+      ? `${node.label} (${displayFile(location.file, location.line)})`
+      : node.label;
+    this.notes.add(`No type was found for ${subject}, at ${where}. ${fix}`);
     return 'unknown';
   }
 }

@@ -1,6 +1,6 @@
-import type { Graph } from '../../container/graph';
+import type { Inspection } from '../../app/inspect';
 import { ancestorsOf, descend, isKind } from '../../plan/nodes';
-import type { Plan, PlanNode } from '../../plan/plan';
+import type { PlanNode } from '../../plan/plan';
 import type { Draft } from './draft';
 import { checkedInput, checkedParts } from './input-types';
 import { objectOf, unionOf, type Field } from './printing';
@@ -8,6 +8,8 @@ import { isLayer, ScopeTypes } from './scope-types';
 import { requestType } from './url-types';
 
 type Way = 'request' | 'task';
+
+const SOCKET = { name: 'socket', type: 'import("tagliatelle/websocket").SocketProps["socket"]' };
 
 /** The props of each function and class that the tree calls with props. */
 export class FunctionTypes {
@@ -18,35 +20,40 @@ export class FunctionTypes {
 
   constructor(
     private readonly draft: Draft,
-    plan: Plan,
-    graph: Graph,
+    app: Inspection,
   ) {
-    this.scopes = new ScopeTypes(draft, graph);
-    for (const node of plan.nodes) {
-      const called = calledBy(node);
-      if (called && !this.places.get(called)?.push(node)) this.places.set(called, [node]);
+    this.scopes = new ScopeTypes(draft, app, (layer) =>
+      this.propsAt([layer], layer.declaration.use),
+    );
+    for (const node of app.plan.nodes) {
+      for (const called of calledBy(node)) {
+        if (!this.places.get(called)?.push(node)) this.places.set(called, [node]);
+      }
     }
   }
 
-  /** A union has only the props that all of its members have. */
   propsOf(called: object): string {
-    const places = (this.places.get(called) ?? []).flatMap((node) =>
-      waysTo(node).map((way) => ({ node, way })),
-    );
+    return this.propsAt(this.places.get(called) ?? [], called);
+  }
+
+  /** A union has only the props that all of its members have. */
+  private propsAt(nodes: PlanNode[], called: object): string {
+    const places = nodes.flatMap((node) => waysTo(node).map((way) => ({ node, way })));
     const isMixed = new Set(places.map(({ way }) => way)).size > 1;
     const unread = this.circularFor(called);
     const types = places.map(({ node, way }) => {
       const own = way === 'task' ? '$.Task' : requestType(node);
       const other = `$.Without<${way === 'task' ? '$.Request<unknown>' : '$.Task'}>`;
       const props = `$.Over<${isMixed ? `${own} & ${other}` : own}, ${this.scopes.above(node, unread)}>`;
-      const checked = this.checkedFor(node);
-      return checked.length > 0 ? `$.Over<${props}, ${objectOf(checked)}>` : props;
+      const last = this.addedLast(node);
+      return last.length > 0 ? `$.Over<${props}, ${objectOf(last)}>` : props;
     });
     return `$.Props<${unionOf(types)}>`;
   }
 
-  private checkedFor(node: PlanNode): Field[] {
+  private addedLast(node: PlanNode): Field[] {
     if (isKind(node, 'route')) return checkedParts(node, this.draft);
+    if (isKind(node, 'plugin')) return node.declaration.integration.name === 'WS' ? [SOCKET] : [];
     return isKind(node, 'task') ? checkedInput(node, this.draft) : [];
   }
 
@@ -63,7 +70,7 @@ export class FunctionTypes {
     return new Set(circular.filter((other) => order.indexOf(other) >= order.indexOf(called)));
   }
 
-  /** The layers above any place of `called`, those above any place of theirs, and so on. */
+  /** The layers above any place of the layer `called`, those above any place of theirs, and so on. */
   private layersAbove(called: object): Set<object> {
     const known = this.upstream.get(called);
     if (known) return known;
@@ -78,10 +85,17 @@ export class FunctionTypes {
   }
 }
 
-function calledBy(node: PlanNode): object | undefined {
-  if (isKind(node, 'route', 'task')) return node.declaration.handler;
-  if (isKind(node, 'limiter')) return node.declaration.key;
-  return isLayer(node) ? node.declaration.use : undefined;
+function calledBy(node: PlanNode): object[] {
+  const { declaration } = node;
+  if (isLayer(node)) return [node.declaration.use];
+  if (declaration.kind === 'limiter') return declaration.key ? [declaration.key] : [];
+  if (declaration.kind === 'task') return [declaration.handler];
+  if (declaration.kind !== 'route' && declaration.kind !== 'plugin') return [];
+  const readers =
+    declaration.kind === 'route'
+      ? [{ use: declaration.handler, isOpen: false }, ...(declaration.readers ?? [])]
+      : (declaration.integration.readers?.(declaration.props) ?? []);
+  return readers.flatMap(({ use, isOpen }) => (typeof use === 'function' && !isOpen ? use : []));
 }
 
 function waysTo(node: PlanNode): Way[] {

@@ -6,7 +6,8 @@ import type { Token, ValueOf } from '../../container/token';
 import type { TagliatelleElement } from '../../jsx/element';
 import type { TaskInfo } from '../../pipeline/task-info';
 
-export type { HeadersWith, OutputOf } from '../../validation/schema-types';
+export type { HeadersWith, InputOf, OutputOf } from '../../validation/schema-types';
+export type { Answer, Sent } from '../client/wire';
 
 /** What was found for a name. Where that is `any` or `unknown`, it is `Provided`'s, else `unknown`. */
 export type Known<Name, Found> = [unknown] extends [Found] ? ValueOf<Name, unknown> : Found;
@@ -123,6 +124,12 @@ export interface Request<Params> {
   headers: IncomingHttpHeaders;
   request: FastifyRequest;
   reply: FastifyReply;
+}
+
+/** What the option `rawBody` adds. */
+export interface RawBody {
+  /** The body's bytes as they were sent. */
+  rawBody: Buffer;
 }
 
 /** A task's run before its schema has checked it. */

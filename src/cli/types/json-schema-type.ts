@@ -6,13 +6,14 @@ type Schema = Record<string, unknown>;
 export interface JsonSchemaReading {
   declarations: Declarations;
   /** Once checked, a field that has a default is always there. */
-  fillsDefaults: boolean;
+  fillsDefaults?: boolean;
+  /** The types of the strings that have a `format`, where that is not just `string`. */
+  formats?: Record<string, string>;
   /** Gives the type for a `$ref` that leads out of the schema. */
   unresolved(ref: string): string;
 }
 
 const SCALARS: Record<string, string> = {
-  string: 'string',
   number: 'number',
   integer: 'number',
   boolean: 'boolean',
@@ -60,6 +61,7 @@ class JsonSchemaType {
     return unionOf(
       types.map((type) => {
         if (type === 'object') return this.object(schema);
+        if (type === 'string') return this.reading.formats?.[String(schema.format)] ?? 'string';
         return type === 'array' ? this.array(schema) : (SCALARS[type] ?? 'unknown');
       }),
     );
@@ -104,10 +106,24 @@ class JsonSchemaType {
     if (target === undefined) return this.reading.unresolved(ref);
     const known = this.aliases.get(target);
     if (known) return known;
-    const name = this.reading.declarations.reserve('Schema', ref.split('/').at(-1) as string);
+    const { declarations } = this.reading;
+    const hint = ref.split('/').at(-1) as string;
+    const name = declarations.reserve('Schema', hint);
     this.aliases.set(target, name);
-    return this.reading.declarations.define(name, this.of(target));
+    const settled = declarations.defineOnce(name, this.of(target));
+    this.aliases.set(target, settled);
+    return settled;
   }
+}
+
+/** The fields that a value must have, whichever of the schema's choices it follows. */
+export function requiredIn(schema: unknown, whole = schema): unknown[] {
+  if (!isRecord(schema)) return [];
+  const target = typeof schema.$ref === 'string' ? resolve(schema.$ref, whole) : undefined;
+  return [
+    ...listOf(schema.required),
+    ...[target, ...listOf(schema.allOf)].flatMap((part) => requiredIn(part, whole)),
+  ];
 }
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);

@@ -3,7 +3,7 @@ import path from 'node:path';
 export const quoted = (text: string): string => JSON.stringify(text);
 
 export const keyOf = (name: string): string =>
-  /^[A-Za-z_$][\w$]*$/.test(name) ? name : quoted(name);
+  /^(?:[A-Za-z_$][\w$]*|[1-9]\d{0,8})$/.test(name) ? name : quoted(name);
 
 export interface Field {
   name: string;
@@ -46,6 +46,7 @@ export function specifierOf(file: string, folder: string): string {
 /** The declarations of one file, each under a name of its own. */
 export class Declarations {
   private readonly texts = new Map<string, string>();
+  private readonly byType = new Map<string, string>();
   private readonly counts = new Map<string, number>();
 
   /** `prefix` keeps the name clear of keywords and globals. */
@@ -59,6 +60,16 @@ export class Declarations {
   define(name: string, type: string): string {
     this.texts.set(name, `type ${name} = ${type};`);
     return name;
+  }
+
+  /** As `define`, but gives the name of an earlier type with the same stem and text, if there is one. */
+  defineOnce(name: string, type: string): string {
+    const key = `${name.replace(/\$\d+$/, '')} ${type}`;
+    if (!this.byType.has(key)) this.byType.set(key, name);
+    // A type that it refers to may refer back to it, so its own name has to exist either way.
+    const isMentioned = [...this.texts.values()].some((text) => text.includes(name));
+    const earlier = this.byType.get(key) as string;
+    return earlier === name || isMentioned ? this.define(name, type) : earlier;
   }
 
   /** The compiler reads an interface's members one by one, and only when they are asked for. */

@@ -1,8 +1,10 @@
 import type { Binding } from '../../container/binding';
 import { tokenName, type Token } from '../../container/token';
-import type { PlanNode, ProvidersDeclaration } from '../../plan/plan';
+import { queueOf } from '../../plan/nodes';
+import type { Plan, PlanNode, ProvidersDeclaration } from '../../plan/plan';
 import { isDatabaseMap } from '../reports/providers';
 import type { Draft } from './draft';
+import { jobInput, outputType, ownSchema } from './input-types';
 import { objectOf, quoted, unionOf } from './printing';
 import type { Given } from './references';
 
@@ -23,6 +25,7 @@ export class ProviderTypes {
   /** `beneath` gives the type of all the props beneath a layer. */
   constructor(
     private readonly draft: Draft,
+    private readonly plan: Plan,
     private readonly beneath: (layer: PlanNode) => string,
   ) {}
 
@@ -70,11 +73,21 @@ export class ProviderTypes {
     return `Readonly<${objectOf(fields)}>`;
   }
 
+  /** Any queue adds a job to the one that works its task. */
+  private queue(): string {
+    const tasks = this.plan.tasks
+      .filter((task) => queueOf(task))
+      .map((task) => ({ name: task.declaration.name, type: jobInput(task, this.draft) }));
+    return `import("tagliatelle/queue").JobQueue<${objectOf(tasks)}>`;
+  }
+
   private declared(binding: Binding): string {
     const { source, label } = binding.spec;
     const node = binding.scope.place as PlanNode<ProvidersDeclaration>;
-    const tag = tagOf(node);
-    if (tag === 'Redis' && source.kind !== 'value') return 'import("ioredis").Redis';
+    const { queue, env } = node.declaration;
+    if (queue) return this.queue();
+    if (env) return outputType(ownSchema(node, env.schema), this.draft);
+    if (tagOf(node) === 'Redis' && source.kind !== 'value') return 'import("ioredis").Redis';
 
     const [prop, value, wrapper] =
       source.kind === 'class'

@@ -4,7 +4,7 @@ import type { PlanNode } from '../../plan/plan';
 import { Declarations, quoted, specifierOf } from './printing';
 import type { Export, ProjectExports, Step } from './project-exports';
 import { Copy } from './source/copy';
-import { exportIn, follow, tagAt, type Trail } from './source/expressions';
+import { exportIn, follow, followImports, tagAt, type Trail } from './source/expressions';
 import type { Parse, Spot } from './source/syntax';
 
 /** A value that a tag was given. */
@@ -25,7 +25,7 @@ export class References {
   private readonly isCommonJs: boolean;
 
   constructor(
-    private readonly folder: string,
+    readonly folder: string,
     private readonly exports: ProjectExports,
     private readonly parse: Parse,
   ) {
@@ -51,7 +51,7 @@ export class References {
   private writtenFor({ node, steps }: Given): Trail | undefined {
     if (!this.tags.has(node)) this.tags.set(node, tagAt(node.origin, this.parse));
     const tag = this.tags.get(node);
-    const trail = tag && follow(tag, steps);
+    const trail = tag && followImports(tag, steps, this.parse);
     return trail?.spot === tag ? undefined : trail;
   }
 

@@ -1,4 +1,4 @@
-import type { Graph } from '../../container/graph';
+import type { Inspection } from '../../app/inspect';
 import type { ProviderScope } from '../../container/provider-spec';
 import { ancestorsOf, isKind } from '../../plan/nodes';
 import type { LayerDeclaration, PlanNode } from '../../plan/plan';
@@ -6,7 +6,6 @@ import type { Draft } from './draft';
 import { quoted, unionOf, type Field } from './printing';
 import { ProviderTypes } from './provider-types';
 import type { Given } from './references';
-import { requestType } from './url-types';
 
 export type LayerNode = PlanNode<LayerDeclaration>;
 
@@ -21,9 +20,10 @@ export class ScopeTypes {
 
   constructor(
     private readonly draft: Draft,
-    private readonly graph: Graph,
+    private readonly app: Inspection,
+    private readonly propsOf: (layer: LayerNode) => string,
   ) {
-    this.providers = new ProviderTypes(draft, (layer) => this.beneath(layer));
+    this.providers = new ProviderTypes(draft, app.plan, (layer) => this.beneath(layer));
   }
 
   /** What a layer among `unread` adds is left out, but for the names in its `provides`. */
@@ -71,7 +71,7 @@ export class ScopeTypes {
   private providedBetween(inner: ProviderScope, outer: ProviderScope | undefined): Field[] {
     const fields = new Map<string, Field>();
     for (let at: ProviderScope | undefined = inner; at && at !== outer; at = at.parent) {
-      for (const [name, binding] of this.graph.tableOf(at).byToken) {
+      for (const [name, binding] of this.app.graph.tableOf(at).byToken) {
         if (typeof name !== 'string' || fields.has(name) || name === 'request') continue;
         if (at.parent) fields.set(name, { name, type: this.providers.of(binding) });
       }
@@ -84,7 +84,7 @@ export class ScopeTypes {
     if (known) return known;
     const { kind, use } = node.declaration;
     const parameters = (): string => {
-      const props = `$.Props<$.Over<${requestType(node)}, ${this.above(node)}>>`;
+      const props = this.propsOf(node);
       const rest = '$.Request<unknown>["request"], $.Request<unknown>["reply"]';
       const next = 'import("tagliatelle").Next';
       return this.draft.alias(

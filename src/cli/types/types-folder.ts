@@ -12,12 +12,30 @@ const FOLDER = '.tagliatelle';
 export const HEADER =
   '// Written by "tagliatelle types". Changes are overwritten.\n/* eslint-disable */\n';
 
+export const KIT_IMPORT = 'import type * as $ from "tagliatelle/generated";';
+
 export const folderFor = (appFile: string): string => path.join(path.dirname(appFile), FOLDER);
 
 /** Whether the project has asked for generated types, so that `dev` may write them. */
 export function usesTypes(appFile: string): boolean {
-  const config = path.join(projectOf(appFile), 'tsconfig.json');
-  return fs.existsSync(folderFor(appFile)) || Boolean(textIn(config)?.includes(FOLDER));
+  return fs.existsSync(folderFor(appFile)) || Boolean(tsconfigOf(appFile)?.includes(FOLDER));
+}
+
+/** Says how to let the compiler find the types, if the project plainly has not. */
+export function settingsNote(appFile: string): string[] {
+  const config = tsconfigOf(appFile);
+  if (config === undefined || config.includes(FOLDER) || config.includes('"extends"')) return [];
+  const sources = path
+    .relative(projectOf(appFile), path.dirname(appFile))
+    .replaceAll(path.sep, '/');
+  const roots = `["${sources || '.'}", "${path.posix.join(sources, FOLDER)}"]`;
+  return [
+    `The compiler will not find "./+types/…". Add "rootDirs": ${roots} to the compilerOptions of tsconfig.json.`,
+  ];
+}
+
+function tsconfigOf(appFile: string): string | undefined {
+  return textIn(path.join(projectOf(appFile), 'tsconfig.json'));
 }
 
 /** Makes `folder` hold just `files`, and gives how many it had to write or remove. */
@@ -37,7 +55,7 @@ export function writeFolder(folder: string, files: Files): number {
   }
 }
 
-function textIn(file: string): string | undefined {
+export function textIn(file: string): string | undefined {
   return fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : undefined;
 }
 

@@ -1,6 +1,6 @@
 import { descend, isKind } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
-import { routerPattern } from '../../plan/url';
+import { joinUrl, routerPattern } from '../../plan/url';
 import { objectOf, type Field } from './printing';
 
 /** The parameters of a URL, under the names that a handler sees. */
@@ -14,10 +14,16 @@ export function parametersIn(url: string): Field[] {
   }));
 }
 
-/** The request that reaches a tag. A parameter that only some routes beneath it have is optional. */
+function urlOf(node: PlanNode): string {
+  const isSocket = isKind(node, 'plugin') && node.declaration.integration.name === 'WS';
+  return isSocket ? joinUrl(node.url, String(Object(node.declaration.props).path)) : node.url;
+}
+
+/** The request that reaches a tag. What only some of the routes beneath it have is optional. */
 export function requestType(node: PlanNode): string {
   const ends = descend(node).filter((at) => isKind(at, 'route', 'plugin'));
-  const lists = (ends.length > 0 ? ends : [node]).map(({ url }) => parametersIn(url));
+  const places = ends.length > 0 ? ends : [node];
+  const lists = places.map((at) => parametersIn(urlOf(at)));
   const counts = new Map<string, number>();
   for (const { name, optional } of lists.flat()) {
     counts.set(name, (counts.get(name) ?? 0) + (optional ? 0 : 1));
@@ -27,5 +33,8 @@ export function requestType(node: PlanNode): string {
     type: 'string',
     optional: count < lists.length,
   }));
-  return `$.Request<${objectOf(fields)}>`;
+  const recorded = places.filter(({ routeOptions }) => routeOptions.rawBody).length;
+  const raw =
+    recorded === places.length ? ' & $.RawBody' : recorded > 0 ? ' & Partial<$.RawBody>' : '';
+  return `$.Request<${objectOf(fields)}>${raw}`;
 }

@@ -1,6 +1,6 @@
 import type { WebSocket, WebsocketPluginOptions } from '@fastify/websocket';
 import type { FastifyReply, FastifyRequest, preParsingHookHandler } from 'fastify';
-import { HttpError, type HandlerProps } from '../../index';
+import { HttpError, type HandlerProps, type TagliatelleElement } from '../../index';
 import {
   acceptSockets,
   claimPaths,
@@ -17,7 +17,6 @@ import {
   routerPattern,
   type Exchange,
   type RouterPattern,
-  type Tag,
 } from '../seam';
 import { guardListeners, withEarlyMessages } from './ws-internals';
 
@@ -32,10 +31,11 @@ export type SocketHandler<Params = Record<string, string>, Extra = unknown> = (
 ) => unknown;
 
 /** The props of `WS`: these, and the options of @fastify/websocket. */
-export interface WSProps extends WebsocketPluginOptions {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the handler names its own params
+export interface WSProps<Props = SocketProps<any>> extends WebsocketPluginOptions {
   path: string;
   /** Without one, each message is sent back. */
-  handler?(this: void, props: SocketProps<any>): unknown; // eslint-disable-line @typescript-eslint/no-explicit-any -- the handler names its own params
+  handler?(this: void, props: Props): unknown;
 }
 
 const RULES = {
@@ -47,7 +47,7 @@ const RULES = {
 };
 
 /** A WebSocket endpoint. The tags above it run before the upgrade, and supply its props. */
-export const WS: Tag<WSProps> = defineIntegration<WSProps>({
+export const WS = defineIntegration<WSProps>({
   name: 'WS',
   role: 'endpoint',
   label: ({ path }) => (typeof path === 'string' ? path : undefined),
@@ -82,7 +82,9 @@ export const WS: Tag<WSProps> = defineIntegration<WSProps>({
     const route = { schema: { hide: true }, preParsing: paramsHook(pattern, required), wsHandler };
     for (const url of pattern.urls) fastify.get(url, route, upgradeRequired);
   },
-});
+}) as <Props = Parameters<NonNullable<WSProps['handler']>>[0]>(
+  props: WSProps<Props>,
+) => TagliatelleElement;
 
 /** Before any guard runs, so that guards see each parameter under the name that the user wrote. */
 function paramsHook({ renames }: RouterPattern, required: string[]): preParsingHookHandler {

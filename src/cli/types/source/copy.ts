@@ -50,6 +50,8 @@ export class Copy {
   text(): string {
     const statements = (this.source.program.body as Syntax[]).flatMap((at) => this.linesFor(at));
     return [
+      '// @ts-nocheck',
+      'import type * as $tree from "./tree.js";',
       ...neededOf(statements, new Set(this.used)).map(({ text }) => text),
       'export class $Copy {',
       ...[...this.members].map(([body, name]) => `private static async ${name}() ${body}`),

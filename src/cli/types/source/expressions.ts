@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { locate, type Origin } from '../../../jsx/origin';
 import { isProjectFile, type Step } from '../project-exports';
 import { chainAt, isFunction, namesBoundBy, spotOf } from './syntax';
@@ -54,6 +56,30 @@ export function follow(spot: Spot, steps: Step[]): Trail {
   }
   const [member, inner] = typeof step === 'string' ? fieldOf(node, step) : itemOf(node, step);
   return member ? follow(spotOf(source, member), [...inner, ...rest]) : { spot, steps };
+}
+
+/** As `follow`, and on into the modules that lists are imported from, whose types have lost their order. */
+export function followImports(start: Spot, steps: Step[], parse: Parse): Trail {
+  const trail = follow(start, steps);
+  if (trail.steps.every((step) => typeof step === 'string')) return trail;
+  const definition = importedAs(trail.spot, parse);
+  return definition ? followImports(definition, trail.steps, parse) : trail;
+}
+
+function importedAs({ source, node }: Spot, parse: Parse): Spot | undefined {
+  const statement = (source.program.body as Syntax[]).find(
+    (at) => at.type === 'ImportDeclaration' && namesBoundBy(at).includes(node.name),
+  );
+  if (!statement?.source.value.startsWith('.')) return undefined;
+  const { imported } = statement.specifiers.find(({ local }: Syntax) => local.name === node.name);
+  const base = path
+    .resolve(path.dirname(source.file), statement.source.value)
+    .replace(/\.[jt]sx?$/, '');
+  const file = ['.ts', '.tsx', '.js', '.jsx', '/index.ts', '/index.tsx']
+    .map((ending) => base + ending)
+    .find((candidate) => fs.existsSync(candidate));
+  const other = file ? parse(file) : undefined;
+  return other && exportIn(other, imported?.name ?? 'default');
 }
 
 type Part = [node: Syntax | undefined, steps: Step[]];
