@@ -7,10 +7,12 @@ import {
   isToken,
   joinUrl,
   missingPeers,
+  WORKFORCE,
   type PluginNode,
   type WithChildren,
+  type Workforce,
 } from '../seam';
-import { observeRequests } from './observe';
+import { observeRequests, observeTasks } from './observe';
 import { MetricSet, type RegistryOptions } from './registry';
 
 /** The props of `Metrics`. */
@@ -60,7 +62,7 @@ const metricSets = new WeakMap<PluginNode, MetricSet>();
 const pathOf = ({ path = '/metrics' }: MetricsProps): string => joinUrl(path);
 
 /**
- * Serves Prometheus metrics of its children's requests or, having none, of the whole app's. The
+ * Serves Prometheus metrics of its children's requests and tasks or, having none, of the whole app's. The
  * tags above it guard the endpoint.
  */
 export const Metrics = defineIntegration<MetricsProps>({
@@ -79,8 +81,9 @@ export const Metrics = defineIntegration<MetricsProps>({
     observeRequests(root, context, (labels, seconds) => metrics.record(labels, seconds));
   },
 
-  setup(fastify, props, config, { node }) {
-    const metrics = metricSets.get(node) as MetricSet;
+  setup(fastify, props, config, context) {
+    const metrics = metricSets.get(context.node) as MetricSet;
+    observeTasks(config.get<Workforce>(WORKFORCE), context, () => metrics.addTasks());
     const registry: unknown = isToken(props.registry) ? config.get(props.registry) : props.registry;
     if (registry !== undefined && !isRegistry(registry)) {
       throw new Error('The prop "registry" names something that is not a prom-client registry.');

@@ -1,7 +1,16 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isKind, isWithin, siteIn, whenEnded, writtenUrl, type IntegrationContext } from '../seam';
+import {
+  isKind,
+  isWithin,
+  siteIn,
+  whenEnded,
+  writtenUrl,
+  type IntegrationContext,
+  type Workforce,
+} from '../seam';
 
 export type Labels = Record<'method' | 'route' | 'status_code', string>;
+export type TaskLabels = Record<'task' | 'outcome', string>;
 
 /** Every real pattern starts with a slash, so no route can have this label. */
 const UNMATCHED = 'unmatched';
@@ -36,6 +45,20 @@ export function observeRequests(
   root.addHook('onResponse', (request, reply, done) => {
     finish(request, reply, reply.statusCode);
     done();
+  });
+}
+
+/** Calls `prepare` if the tag observes any task, and what that gives once for each of their runs. */
+export function observeTasks(
+  { tasks }: Workforce,
+  { plan, node: tag }: IntegrationContext,
+  prepare: () => (labels: TaskLabels, seconds: number) => void,
+): void {
+  const observed = new Set(plan.tasks.filter((task) => tag.selfClosing || isWithin(task, tag)));
+  if (observed.size === 0) return;
+  const record = prepare();
+  tasks.observe((task, outcome, seconds) => {
+    if (observed.has(task)) record({ task: task.declaration.name, outcome }, seconds);
   });
 }
 

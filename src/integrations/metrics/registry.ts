@@ -1,6 +1,6 @@
 import type * as PromClient from 'prom-client';
 import { loadPeer } from '../seam';
-import type { Labels } from './observe';
+import type { Labels, TaskLabels } from './observe';
 
 type ProcessOptions = Omit<
   PromClient.DefaultMetricsCollectorConfiguration<PromClient.PrometheusContentType>,
@@ -18,32 +18,22 @@ export interface RegistryOptions {
   defaultMetrics?: boolean | ProcessOptions;
 }
 
+type Recorder<Of> = (labels: Of, seconds: number) => void;
+
 const promClient = (): typeof PromClient => loadPeer('Metrics', 'prom-client');
 
 /** One tag's metrics. Nothing is put in prom-client's global registry. */
 export class MetricSet {
   private readonly own = new (promClient().Registry)();
-  private readonly requests: PromClient.Counter;
-  private readonly durations: PromClient.Histogram;
+  private readonly requests: Recorder<Labels>;
 
-  constructor({ prefix = '', labels = {}, buckets, defaultMetrics = true }: RegistryOptions) {
-    const { Counter, Histogram } = promClient();
-    const common = { labelNames: ['method', 'route', 'status_code'], registers: [this.own] };
+  constructor(private readonly options: RegistryOptions) {
+    const { prefix = '', labels = {}, defaultMetrics = true } = options;
     this.own.setDefaultLabels(labels);
-    this.requests = new Counter({
-      ...common,
-      name: `${prefix}http_requests_total`,
-      help: 'Requests that have ended.',
-    });
-    this.durations = new Histogram({
-      ...common,
-      ...(buckets && { buckets: [...buckets] }),
-      name: `${prefix}http_request_duration_seconds`,
-      help: 'Seconds from the start of a request to its end.',
-    });
+    this.requests = this.recorder('http_request', 'request', ['method', 'route', 'status_code']);
     if (defaultMetrics === false) return;
-    const options = { prefix, ...(defaultMetrics === true ? {} : defaultMetrics) };
-    for (const metric of processMetrics(options)) this.own.registerMetric(metric);
+    const collector = { prefix, ...(defaultMetrics === true ? {} : defaultMetrics) };
+    for (const metric of processMetrics(collector)) this.own.registerMetric(metric);
   }
 
   get contentType(): string {
@@ -51,8 +41,12 @@ export class MetricSet {
   }
 
   record(labels: Labels, seconds: number): void {
-    this.requests.inc(labels);
-    this.durations.observe(labels, seconds);
+    this.requests(labels, seconds);
+  }
+
+  /** Adds the series of tasks, which an app that has none goes without. */
+  addTasks(): Recorder<TaskLabels> {
+    return this.recorder('task_run', 'task run', ['task', 'outcome']);
   }
 
   /** Prometheus refuses a name that comes twice, so the user's metric takes the place of ours. */
@@ -62,6 +56,31 @@ export class MetricSet {
       .filter(({ name }) => !users?.getSingleMetric(name))
       .map(async ({ name }) => `${await this.own.getSingleMetricAsString(name)}\n`);
     return (await Promise.all(users ? [...ours, users.metrics()] : ours)).join('\n');
+  }
+
+  private recorder<Label extends string>(
+    name: string,
+    noun: string,
+    labelNames: Label[],
+  ): Recorder<Record<Label, string>> {
+    const { Counter, Histogram } = promClient();
+    const { prefix = '', buckets } = this.options;
+    const common = { labelNames, registers: [this.own] };
+    const count = new Counter({
+      ...common,
+      name: `${prefix}${name}s_total`,
+      help: `${noun.charAt(0).toUpperCase()}${noun.slice(1)}s that have ended.`,
+    });
+    const durations = new Histogram({
+      ...common,
+      ...(buckets && { buckets: [...buckets] }),
+      name: `${prefix}${name}_duration_seconds`,
+      help: `Seconds from the start of a ${noun} to its end.`,
+    });
+    return (labels, seconds) => {
+      count.inc(labels);
+      durations.observe(labels, seconds);
+    };
   }
 }
 

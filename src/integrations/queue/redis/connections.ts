@@ -70,7 +70,8 @@ export class Connection {
 
   /** Connects if need be. It stays pending for good once `signal` has aborted. */
   async ready(signal: AbortSignal): Promise<void> {
-    if (this.client.status === 'ready') return;
+    // A socket that Redis has closed is known to be so a moment before the status changes.
+    if (this.client.status === 'ready' && (this.client as Redis).stream?.writable !== false) return;
     if (this.client.status === 'wait') this.client.connect().catch(() => undefined);
     await new Promise<void>((resolve) => {
       const wake = (): void => resolve(void this.waiters.delete(wake));
