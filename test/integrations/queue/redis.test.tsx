@@ -158,6 +158,48 @@ describeWithRedis('a queue in Redis', () => {
     expect(await failed()).toEqual([]);
   });
 
+  it('fails a job for good, aloud, once more workers have died of it than it has attempts', async () => {
+    const props = { name: 'mail', attempts: 2 };
+    const { queue } = await startQueue(idle, { ...props, work: false });
+    const ids: string[] = [];
+    for (const deaths of [2, 3]) {
+      const { id } = await queue.add('job', deaths);
+      // As the last of those workers has left it.
+      await client.lmove('tagliatelle:mail:wait', 'tagliatelle:mail:active', 'RIGHT', 'LEFT');
+      await client.sadd('tagliatelle:mail:stalled', id);
+      await client.hset(`tagliatelle:mail:${id}`, 'stc', deaths - 1);
+      ids.push(id);
+    }
+    const handler = jest.fn();
+    const task = <Task name="job" handler={({ input }) => handler(input)} />;
+    const { logs } = await startQueue(task, props);
+    await until(() => logs.length && handler.mock.calls.length);
+
+    expect(logs).toMatchObject([{ taskId: ids[1], msg: expect.stringContaining('kept dying') }]);
+    expect([handler.mock.calls, await failed()]).toEqual([[[2]], [ids[1]]]);
+  });
+
+  it('starts without a lazy Redis, and runs a tick that came before Redis did', async () => {
+    const late = await startRedis();
+    await late.stop();
+    const second = new Date(Date.now() + 2000).getUTCSeconds();
+    const handler = jest.fn();
+    const task = <Task name="job" cron={`${second} * * * * *`} timezone="UTC" handler={handler} />;
+    const { app, queue } = await queueStarter(onRedis({ url: late.url, lazyConnect: true }))(task);
+    for (const _try of [1, 2]) await expect(queue.add('job')).rejects.toThrow('could not store');
+    await late.restart();
+    try {
+      await until(() => handler.mock.calls.length);
+      await app.close();
+    } finally {
+      await late.stop();
+    }
+
+    expect(handler.mock.calls.map(([props]) => props.task.id)).toEqual([
+      expect.stringMatching(/^job@/),
+    ]);
+  });
+
   it("keeps to the client's database and keyPrefix", async () => {
     const handler = jest.fn();
     const options = { db: 2, keyPrefix: 'shop:', enableOfflineQueue: false };

@@ -44,7 +44,11 @@ export class Connection {
   constructor(model: Client, given: RedisOptions) {
     const retryStrategy = (times: number): number | null =>
       this.isClosed ? null : Math.min(times * 100, 1000);
-    const shared = { keyPrefix: '', lazyConnect: true, replyMapping: 'legacy' as const };
+    const shared = {
+      keyPrefix: '',
+      lazyConnect: given.lazyConnect,
+      replyMapping: 'legacy' as const,
+    };
     const options = { ...given, ...shared, commandTimeout: undefined, stringNumbers: false };
     this.client = model.isCluster
       ? (model as Cluster).duplicate([], {

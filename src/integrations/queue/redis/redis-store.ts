@@ -14,6 +14,7 @@ const TICK_REMEMBERED = 10 * 60_000;
 
 /** A command is sent once, and only while Redis is there, so a job that was refused stays unsent. */
 const FAIL_FAST = {
+  lazyConnect: true,
   enableOfflineQueue: false,
   autoResendUnfulfilledCommands: false,
   maxRetriesPerRequest: 0,

@@ -9,6 +9,8 @@ type StoredJob = BullMq.Job<Envelope>;
 
 /** A worker's commands wait out an outage, however long. */
 const WAIT_FOR_REDIS = {
+  // BullMQ gives a lazy client one try at connecting, and its worker never recovers from a failure.
+  lazyConnect: false,
   enableOfflineQueue: true,
   autoResendUnfulfilledCommands: true,
   maxRetriesPerRequest: null,
