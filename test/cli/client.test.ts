@@ -41,7 +41,7 @@ it.each(['5.9', '6'])('types each call for a front end, under TypeScript %s', as
 
 it('types the calls that a built server answers, under TypeScript 7', async () => {
   const project = await clientBy('7');
-  expect(project.result).toMatchObject({ code: 0, stdout: 'Wrote 12 routes to web/api.d.ts.\n' });
+  expect(project.result).toMatchObject({ code: 0, stdout: 'Wrote 13 routes to web/api.d.ts.\n' });
   expect(project.result.output.match(/^warning.*/gm)).toEqual([
     expect.stringContaining('the response of GET /opaque'),
   ]);
@@ -77,6 +77,7 @@ it('types the calls that a built server answers, under TypeScript 7', async () =
       found: { page: 1, at },
       file: 'a/b',
       opaque: 1,
+      none: 0,
       photo: { size: 3 },
       page: { n: 1 },
       health: { status: 'ok' },

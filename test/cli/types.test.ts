@@ -150,20 +150,16 @@ it('keeps the types of props beneath 120 providers and 80 layers', async () => {
 });
 
 describe('dev', () => {
+  const startDev = (project: ReturnType<typeof smallApp>) =>
+    project.start('node', [project.main, 'dev', '--port', '0', '--host', '127.0.0.1']);
+
   it('writes the types at each restart, even when a provider fails to start', async () => {
     const project = smallApp({
       'src/app.tsx': appOf(
         '<Server><Provider name="word" useFactory={() => { throw new Error("down"); }}><Routes dir="./routes" /></Provider></Server>',
       ),
     });
-    const command = project.start('node', [
-      project.main,
-      'dev',
-      '--port',
-      '0',
-      '--host',
-      '127.0.0.1',
-    ]);
+    const command = startDev(project);
     try {
       await command.waitFor(/did not start/);
       expect(Object.keys(generated(project))).toContain('routes/+types/a.d.ts');
@@ -177,14 +173,7 @@ describe('dev', () => {
 
   it('writes nothing in a project that has not asked for types', async () => {
     const project = smallApp({ 'tsconfig.json': tsconfig({ rootDirs: undefined }) });
-    const command = project.start('node', [
-      project.main,
-      'dev',
-      '--port',
-      '0',
-      '--host',
-      '127.0.0.1',
-    ]);
+    const command = startDev(project);
     await command.waitFor(/Serving/).finally(() => command.stop('SIGTERM'));
     expect(fs.existsSync(path.join(project.dir, 'src/.tagliatelle'))).toBe(false);
   });

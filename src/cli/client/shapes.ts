@@ -4,8 +4,8 @@ import type { Draft } from '../types/draft';
 import type { Subject } from '../types/generate';
 import { everythingIn, type SourceFile, type Syntax } from '../types/source/syntax';
 import { KIT_IMPORT } from '../types/types-folder';
+import { BINARY } from '../types/wire';
 import { emitDeclaration } from './compiler';
-import { BINARY } from './wire';
 
 /** The members of an object type, each in words that need no import. Empty until `compile` is done. */
 export type Shape = Record<string, string | undefined>;

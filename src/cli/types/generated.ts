@@ -7,7 +7,7 @@ import type { TagliatelleElement } from '../../jsx/element';
 import type { TaskInfo } from '../../pipeline/task-info';
 
 export type { HeadersWith, InputOf, OutputOf } from '../../validation/schema-types';
-export type { Answer, Sent } from '../client/wire';
+export type { Answer, Sent } from './wire';
 
 /** What was found for a name. Where that is `any` or `unknown`, it is `Provided`'s, else `unknown`. */
 export type Known<Name, Found> = [unknown] extends [Found] ? ValueOf<Name, unknown> : Found;

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isElement } from '../../jsx/element';
 import { isPlainObject } from '../../pipeline/props';
 import { isCommonJs } from '../../plan/folders/load-module';
 import { isInside } from '../../plan/folders/locate';
@@ -65,7 +66,7 @@ function exportsOf(file: string, exports: unknown): Found[] {
 
 /** It calls no getter: one may be there to demand a secret. */
 function inside(value: unknown, found: Export): Found[] {
-  if (!Array.isArray(value) && !isPlainObject(value)) return [];
+  if (isElement(value) || !(Array.isArray(value) || isPlainObject(value))) return [];
   const keys = Object.keys(value);
   if (keys.length > MAX_MEMBERS) return [];
   return keys.map((key): Found => {

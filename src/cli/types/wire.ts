@@ -84,7 +84,12 @@ type Has<Result, Kind> = [Extract<Result, Kind>] extends [never] ? false : true;
 export type Answer<Result> = [unknown] extends [Result]
   ? { json: unknown }
   : {
-      json: Json<Data<Exclude<Result, Markup | Bytes | string | undefined | void>>, never>;
+      json: Json<
+        Data<
+          Exclude<Result, Markup | Bytes | string | undefined | void> | Extract<Result, never[]>
+        >,
+        never
+      >;
       text: Json<Extract<Result, string>, never>;
       hasBytes: Has<Result, Bytes>;
       hasNothing: Has<Result, undefined | void>;
