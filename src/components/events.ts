@@ -8,6 +8,7 @@ import type { Outlet } from '../pipeline/outcome/outlet';
 import { guardStream, keepQuiet } from '../pipeline/outcome/release-body';
 import { responseTag } from '../pipeline/outcome/response-tag';
 import * as is from '../plan/tags/prop-rules';
+import type { Tag } from '../plan/tags/tree-tag';
 
 type Item = ServerEvent | readonly ServerEvent[];
 
@@ -55,4 +56,4 @@ function discard({ source }: EventsProps, outlet: Outlet): void {
 }
 
 /** A response of server-sent events. However it ends, `signal` aborts and the source is closed. */
-export const Events = responseTag<EventsProps>('Events', send, discard);
+export const Events: Tag<EventsProps> = responseTag<EventsProps>('Events', send, discard);
