@@ -55,6 +55,8 @@ export interface ProvidersDeclaration {
   /** If given, the other providers are private. */
   exports?: readonly Token[];
   isDatabase?: boolean;
+  /** For an optional `Redis`, whose one provider gives nothing when it has no address. */
+  mayBeUndefined?: boolean;
   /** For `Env`, whose one provider gives what this schema makes. */
   env?: { schema: InputSchema };
   /** Set for a `Queue`, whose one provider is `queue`. */

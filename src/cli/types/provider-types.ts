@@ -84,10 +84,12 @@ export class ProviderTypes {
   private declared(binding: Binding): string {
     const { source, label } = binding.spec;
     const node = binding.scope.place as PlanNode<ProvidersDeclaration>;
-    const { queue, env } = node.declaration;
+    const { queue, env, mayBeUndefined } = node.declaration;
     if (queue) return this.queue();
     if (env) return outputType(ownSchema(node, env.schema), this.draft);
-    if (tagOf(node) === 'Redis' && source.kind !== 'value') return 'import("ioredis").Redis';
+    if (tagOf(node) === 'Redis' && source.kind !== 'value') {
+      return `import("ioredis").Redis${mayBeUndefined ? ' | undefined' : ''}`;
+    }
 
     const [prop, value, wrapper] =
       source.kind === 'class'

@@ -17,6 +17,8 @@ import { connect, disconnect } from './connection';
 export interface RedisProps extends Omit<RedisOptions, 'name'>, WithChildren {
   /** `redis://user:password@host:port/db`, `rediss://…` for TLS, or the path of a socket. */
   url?: string;
+  /** With no address, as when `url` is an unset setting, `redis` is `undefined` and the app starts. */
+  optional?: boolean;
   /** Provides the client under this name too. */
   name?: string;
   /** What @fastify/redis calls `name`. */
@@ -33,6 +35,7 @@ const RULES = {
   name: is.aName,
   namespace: is.aName,
   masterName: is.aName,
+  optional: is.aBoolean,
   closeClient: is.aBoolean,
   lazyConnect: is.aBoolean,
   connectTimeout: is.wholeNumber(0),
@@ -42,13 +45,13 @@ const ADDRESSES = ['url', 'client', 'host', 'port', 'path', 'sentinels', 'Connec
 
 const NO_ADDRESS = is.invalidProp(
   '<Redis> has no address to connect to.',
-  'Give it url="redis://host:6379". If the URL comes from the environment, set the variable.',
+  'Give it url="redis://host:6379". If the URL comes from the environment, set the variable, or add `optional` to run without Redis.',
 );
 
 /** Provides an ioredis client as `redis`. It connects at start-up, and is closed with the app. */
 export const Redis = treeTag<Tag<RedisProps>>({
   name: 'Redis',
-  fixedProps: ['name', 'namespace'],
+  fixedProps: ['name', 'namespace', 'optional'],
   declare({ key: _key, ...props }) {
     const checked = is.checkProps<RedisProps>('<Redis>', props, RULES, { open: true });
     const faults = [...missingPeers('Redis', ['ioredis']), ...addressFaults(props)];
@@ -56,20 +59,23 @@ export const Redis = treeTag<Tag<RedisProps>>({
 
     const { namespace, name = namespace, ...settings } = checked;
     const spec = toProviderSpec('<Redis>', { name, token: 'redis', ...sourceOf(settings) });
-    return [{ kind: 'providers', providers: [spec] }, name];
+    return [{ kind: 'providers', providers: [spec], mayBeUndefined: settings.optional }, name];
   },
 });
 
-function sourceOf({ client, closeClient, url, masterName, ...options }: RedisProps): object {
+function sourceOf(props: RedisProps): object {
+  const { client, closeClient, url, optional, masterName, ...options } = props;
   if (client) return { useValue: client, dispose: closeClient ? disconnect : undefined };
-  const useFactory = (log: Logger): Promise<Client> => {
+  const useFactory = (log: Logger): Promise<Client> | undefined => {
     // Not sooner: a test that overrides the client has no need to set the variable.
     if (!url && !ADDRESSES.some((prop) => (options as RawProps)[prop])) {
+      if (optional) return undefined;
       throw new TagliatelleError(NO_ADDRESS);
     }
     return connect(url, { ...options, name: masterName }, log);
   };
-  return { useFactory, inject: ['log'], dispose: disconnect };
+  const dispose = (made: Client | undefined): unknown => made && disconnect(made);
+  return { useFactory, inject: ['log'], dispose };
 }
 
 /** These never quote the value, which may hold a password. */

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { Redis as Client } from 'ioredis';
-import { Get, RateLimiter, Server, type HandlerProps } from 'tagliatelle';
+import { Get, injected, Provider, RateLimiter, Server, type HandlerProps } from 'tagliatelle';
 import { Redis } from 'tagliatelle/redis';
 import { createTestApp } from 'tagliatelle/testing';
 import { startApp, startupError, until } from '../../support/apps';
@@ -32,6 +32,27 @@ describe('<Redis>', () => {
 
     expect((await app.inject('/')).body).toBe('stand-in');
     await app.close();
+  });
+
+  it.each([undefined, ''])('provides nothing for the url %j when it is optional', async (url) => {
+    const app = await startApp(
+      <Provider name="settings" useValue={{ url }}>
+        <Redis url={injected('settings', (settings) => settings.url)} optional>
+          <RateLimiter max={1} store={{ token: 'redis', optional: true }}>
+            <Get path="/" handler={({ redis }: HandlerProps) => typeof redis} />
+          </RateLimiter>
+        </Redis>
+      </Provider>,
+    );
+    expect((await app.inject('/')).body).toBe('undefined');
+    expect((await app.inject('/')).statusCode).toBe(429);
+    await app.close();
+  });
+
+  it('does not take a bad address for none when it is optional', async () => {
+    expect((await refusal({ url: 'nonsense', optional: true })).message).toContain(
+      'not a Redis URL',
+    );
   });
 
   it.each([{}, { url: undefined }, { url: '' }])('guesses no address for %j', async (props) => {
