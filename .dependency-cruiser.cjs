@@ -14,6 +14,8 @@ const ROWS = [
 
 const inFolders = (folders) => `^src/(${folders.join('|')})/`;
 const rule = (name, from, to) => ({ name, severity: 'error', from, to });
+// What `tagliatelle types` and `client` write. It holds only types, and may not exist yet.
+const GENERATED = '^\\./(\\+types/|api\\.js$)';
 const FASTIFY = 'node_modules/(fastify|fastify-plugin|@fastify/[^/]+|find-my-way)/';
 
 const layout = ROWS.flatMap((row, index) =>
@@ -33,7 +35,7 @@ module.exports = {
   forbidden: [
     rule('no-import-cycles', {}, { circular: true }),
     // An import that cannot be followed could hide a cycle.
-    rule('no-unresolved-imports', {}, { couldNotResolve: true, path: '^\\.' }),
+    rule('no-unresolved-imports', {}, { couldNotResolve: true, path: '^\\.', pathNot: GENERATED }),
     ...layout,
     rule('every-folder-has-a-row', { path: '^src/[^/]+/', pathNot: inFolders(ROWS.flat()) }, {}),
     rule(
@@ -60,7 +62,7 @@ module.exports = {
   ],
   options: {
     doNotFollow: { path: 'node_modules' },
-    exclude: { path: '^(dist|examples/[^/]+/dist)/' },
+    exclude: { path: '^(dist|examples/[^/]+/(dist|src/\\.tagliatelle))/' },
     tsPreCompilationDeps: true,
     tsConfig: { fileName: 'tsconfig.json' },
   },

@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/coverage']),
+  globalIgnores(['**/dist', '**/coverage', '**/.tagliatelle', 'examples/*/test/support/api.d.ts']),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -5,18 +5,28 @@ import { appOf, useWorkspace } from './workspace';
 
 const projectWith = useWorkspace();
 
-it("catches conduit's user.tsx once it leaves its guard", async () => {
-  const { dir, cli } = projectWith();
-  fs.cpSync(path.join(checkout, 'examples/conduit/src'), path.join(dir, 'src'), {
-    recursive: true,
-  });
+function copyOf(example: string) {
+  const project = projectWith();
+  const sources = path.join(checkout, 'examples', example, 'src');
+  fs.cpSync(sources, path.join(project.dir, 'src'), { recursive: true });
   const installed = path.join(checkout, 'node_modules');
-  fs.symlinkSync(installed, path.join(dir, 'node_modules'), 'junction');
-  const content = path.join(dir, 'src/routes/content');
-  const guarded = path.join(content, '(signed-in)/user.tsx');
-  const text = fs.readFileSync(guarded, 'utf8').replaceAll("'../../../", "'../../");
-  fs.rmSync(guarded);
-  fs.writeFileSync(path.join(content, 'user.tsx'), text);
+  fs.symlinkSync(installed, path.join(project.dir, 'node_modules'), 'junction');
+  return project;
+}
+
+it.each(['quickstart', 'conduit'])('passes %s strictly, and reads no setting', async (example) => {
+  const project = copyOf(example);
+  const unusable = { DATABASE_URL: 'none', REDIS_URL: 'none', RATE_LIMIT: 'none', JWT_SECRET: '' };
+  const cli = (...args: string[]) => project.run('node', [project.main, ...args], unusable);
+  expect((await cli('check', '--strict')).stdout).toMatch(/^No faults in \d+ routes/);
+  expect((await cli('routes')).stdout).toMatch(/^DELETE .*Middleware\(require/m);
+});
+
+it("catches conduit's user.tsx once it loses its guard", async () => {
+  const { dir, cli } = copyOf('conduit');
+  const file = path.join(dir, 'src/routes/content/user.tsx');
+  const text = fs.readFileSync(file, 'utf8').replace(/^export const \w+_CONFIG .*/gm, '');
+  fs.writeFileSync(file, text);
 
   const { code, output } = await cli('check', '--strict');
   const line = text.split('\n').findIndex((row) => row.startsWith('export const GET =')) + 1;

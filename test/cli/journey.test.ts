@@ -16,6 +16,7 @@ beforeAll(async () => {
     new Project(framework).write({
       'examples/quickstart/notes.db': '',
       'examples/quickstart/dist/main.js': '',
+      'examples/quickstart/src/.tagliatelle/tree.ts': '',
     });
     await installer.run('tagliatelle', ['init', project.dir]);
   } finally {
@@ -47,12 +48,33 @@ it('makes a project of the quickstart, without its database or its build', () =>
   );
   const template = path.join(__dirname, '../../examples/quickstart/src/app.tsx');
   expect(read('src/app.tsx')).toBe(fs.readFileSync(template, 'utf8'));
+  expect(fs.readdirSync(path.join(project.dir, 'src'))).not.toContain('.tagliatelle');
   expect(JSON.parse(read('package.json')).name).toBe('my-notes');
 });
 
 it('installs the copy that made it, though that copy is gone', async () => {
   await project.run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund']);
   expect(read('node_modules/tagliatelle/dist/index.js')).toContain(MARK);
+  const template = path.join(project.dir, 'node_modules/tagliatelle/examples/quickstart/src');
+  expect(fs.readdirSync(template)).not.toContain('.tagliatelle');
+});
+
+it('has the types that an editor needs once it is installed, for an ESM-only library too', async () => {
+  project.write({
+    'node_modules/esm-only/package.json': { type: 'module', exports: './index.js' },
+    'node_modules/esm-only/index.d.ts': 'export const answer: number;',
+    'src/answer.ts': "export { answer } from 'esm-only';",
+  });
+  const { output } = await project.attempt('tsc', ['-p', 'test']);
+  fs.rmSync(path.join(project.dir, 'src/answer.ts'));
+  expect(output).toBe('');
+});
+
+it('fails its check script on a warning', async () => {
+  project.write({ 'src/routes/me.ts': 'export const GET = ({ user }) => user;' });
+  const { code, output } = await project.attempt('npm', ['run', 'check']);
+  fs.rmSync(path.join(project.dir, 'src/routes/me.ts'));
+  expect([code, output]).toEqual([1, expect.stringContaining('reads "user"')]);
 });
 
 it('serves with npm run dev', async () => {
@@ -66,6 +88,7 @@ it('passes its own tests', async () => {
 });
 
 it('builds, and serves the same notes with npm start', async () => {
+  fs.rmSync(path.join(project.dir, 'src/.tagliatelle'), { recursive: true });
   await project.run('npm', ['run', 'build']);
   expect(await writeNoteThrough(['start'], /The notes API is at/, 'Eggs')).toEqual([
     { id: 1, text: 'Flour' },
@@ -85,7 +108,7 @@ it('has git keep the framework, and ignore what is built or stored', async () =>
   await project.run('git', ['init', '--quiet']);
   const { stdout } = await project.run('git', ['ls-files', '--others', '--exclude-standard']);
   expect(stdout).toMatch(/^vendor\/tagliatelle-.*\.tgz$/m);
-  expect(stdout).not.toMatch(/^(node_modules|dist|notes\.db)/m);
+  expect(stdout).not.toMatch(/^(node_modules|dist|notes\.db|src\/\.tagliatelle)/m);
 });
 
 it('can make another project, in an empty folder that exists', async () => {

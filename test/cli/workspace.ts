@@ -28,7 +28,9 @@ export function useWorkspace() {
   return (files: Files = {}) => {
     const project = new Project(path.join(workspace.dir, `app ${++count}`)).write({
       'package.json': { type: 'commonjs' },
-      'tsconfig.json': { compilerOptions: { ...compilerOptions, paths: { '@/*': ['./src/*'] } } },
+      'tsconfig.json': {
+        compilerOptions: { ...compilerOptions, rootDirs: undefined, paths: { '@/*': ['./src/*'] } },
+      },
       ...files,
     });
     return Object.assign(project, {

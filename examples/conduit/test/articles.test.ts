@@ -1,23 +1,24 @@
 import { beforeEach, expect, it } from '@jest/globals';
-import type { TestApp } from 'tagliatelle/testing';
+import type { ArticleSearch } from '../src/articles/article-input.js';
+import type { Database } from '../src/database/tables.js';
 import { newArticle, type Client } from './support/client.js';
 import { startConduit } from './support/conduit.js';
 import { OPERATIONS, type Operation } from './support/contract.js';
 import { onEachDatabase } from './support/databases.js';
 
 onEachDatabase('articles', (empty) => {
-  let app: TestApp, guest: Client, ann: Client, bob: Client;
+  let db: Database, guest: Client, ann: Client, bob: Client;
   const at = { slug: 'pasta' };
   const edit = (client: Client, article: object) =>
     client.send('PUT /articles/{slug}', { at, body: { article } });
 
-  async function list(query: string, client = guest, path: '' | '/feed' = '') {
+  async function list(query: Partial<ArticleSearch>, client = guest, path: '' | '/feed' = '') {
     const { articles, articlesCount } = await client.call(`GET /articles${path}`, { query });
     return [articles.map(({ title }) => title).join(' '), articlesCount];
   }
 
   beforeEach(async () => {
-    ({ app, guest } = await startConduit(await empty()));
+    ({ db, guest } = await startConduit(await empty()));
     [ann, bob] = [await guest.register('ann'), await guest.register('bob')];
   });
 
@@ -51,7 +52,7 @@ onEachDatabase('articles', (empty) => {
   it('changes only the fields that are sent, and the slug only with the title', async () => {
     const before = await ann.publish('Pasta', ['food']);
     const updatedAt = '2020-01-01T00:00:00.000Z';
-    await app.get('db').updateTable('articles').set({ updated_at: updatedAt }).execute();
+    await db.updateTable('articles').set({ updated_at: updatedAt }).execute();
 
     const { body } = await edit(ann, { title: 'Pasta', body: 'New', author_id: 'x', slug: 'x' });
     expect(body.article).toEqual({ ...before, body: 'New', updatedAt: expect.any(String) });
@@ -80,7 +81,7 @@ onEachDatabase('articles', (empty) => {
     await bob.call('POST /articles/{slug}/favorite', { at });
     await ann.call('DELETE /articles/{slug}', { at });
     for (const table of ['articles', 'article_tags', 'favorites', 'comments'] as const) {
-      expect(await app.get('db').selectFrom(table).selectAll().execute()).toEqual([]);
+      expect(await db.selectFrom(table).selectAll().execute()).toEqual([]);
     }
   });
 
@@ -104,7 +105,8 @@ onEachDatabase('articles', (empty) => {
       expect([fault, await ann.status('POST /articles', { body })]).toEqual([fault, 422]);
       expect([fault, (await edit(ann, fault)).status]).toEqual([fault, 422]);
     }
-    for (const query of ['limit=0', 'limit=x', 'limit=1.5', 'limit=1e30', 'offset=-1', 'tag=%00']) {
+    const limits = [0, 'x', 1.5, '1e30'].map((limit) => ({ limit }));
+    for (const query of [...limits, { offset: -1 }, { tag: '\0' }]) {
       expect([query, await guest.status('GET /articles', { query })]).toEqual([query, 422]);
     }
     expect(await guest.status('GET /articles/{slug}', { at: { slug: '\0' } })).toBe(422);
@@ -138,16 +140,16 @@ onEachDatabase('articles', (empty) => {
     for (const slug of ['a', 'c'])
       await bob.call('POST /articles/{slug}/favorite', { at: { slug } });
 
-    expect(await list('')).toEqual(['C B A', 3]);
-    expect(await list('tag=x')).toEqual(['A', 1]);
-    expect(await list('author=ann')).toEqual(['B A', 2]);
-    expect(await list('favorited=bob')).toEqual(['C A', 2]);
-    expect(await list('tag=y&author=ann&favorited=bob')).toEqual(['A', 1]);
-    expect(await list('tag=y&limit=1&offset=1')).toEqual(['B', 3]);
+    expect(await list({})).toEqual(['C B A', 3]);
+    expect(await list({ tag: 'x' })).toEqual(['A', 1]);
+    expect(await list({ author: 'ann' })).toEqual(['B A', 2]);
+    expect(await list({ favorited: 'bob' })).toEqual(['C A', 2]);
+    expect(await list({ tag: 'y', author: 'ann', favorited: 'bob' })).toEqual(['A', 1]);
+    expect(await list({ tag: 'y', limit: 1, offset: 1 })).toEqual(['B', 3]);
     for (const filter of ['tag', 'author', 'favorited']) {
-      expect(await list(`${filter}=unknown`)).toEqual(['', 0]);
+      expect(await list({ [filter]: 'unknown' })).toEqual(['', 0]);
     }
-    const { articles } = await guest.call('GET /articles', { query: 'tag=x' });
+    const { articles } = await guest.call('GET /articles', { query: { tag: 'x' } });
     expect(articles[0].tagList).toEqual(['x', 'y']);
     expect(await guest.call('GET /tags')).toEqual({ tags: ['y', 'x', 'z'] });
   });
@@ -156,21 +158,21 @@ onEachDatabase('articles', (empty) => {
     const titles = Array.from({ length: 22 }, (_, index) => `T${index}`);
     for (const title of titles) await ann.publish(title, ['a', 'b']);
     titles.reverse();
-    expect(await list('')).toEqual([titles.slice(0, 20).join(' '), 22]);
-    expect(await list('offset=20')).toEqual(['T1 T0', 22]);
-    expect(await list(`limit=${Number.MAX_SAFE_INTEGER}`)).toEqual([titles.join(' '), 22]);
-    expect(await list(`offset=${Number.MAX_SAFE_INTEGER}`)).toEqual(['', 22]);
+    expect(await list({})).toEqual([titles.slice(0, 20).join(' '), 22]);
+    expect(await list({ offset: 20 })).toEqual(['T1 T0', 22]);
+    expect(await list({ limit: Number.MAX_SAFE_INTEGER })).toEqual([titles.join(' '), 22]);
+    expect(await list({ offset: Number.MAX_SAFE_INTEGER })).toEqual(['', 22]);
   });
 
   it('feeds a user the articles of those they follow', async () => {
     await ann.publish('A');
     await bob.publish('B');
     await ann.publish('C');
-    expect(await list('', bob, '/feed')).toEqual(['', 0]);
+    expect(await list({}, bob, '/feed')).toEqual(['', 0]);
     await bob.call('POST /profiles/{username}/follow', { at: { username: 'ann' } });
-    expect(await list('', bob, '/feed')).toEqual(['C A', 2]);
-    expect(await list('limit=1&offset=1', bob, '/feed')).toEqual(['A', 2]);
-    expect(await list('', ann, '/feed')).toEqual(['', 0]);
+    expect(await list({}, bob, '/feed')).toEqual(['C A', 2]);
+    expect(await list({ limit: 1, offset: 1 }, bob, '/feed')).toEqual(['A', 2]);
+    expect(await list({}, ann, '/feed')).toEqual(['', 0]);
     const { articles } = await bob.call('GET /articles');
     expect(articles.map(({ author }) => author.following)).toEqual([true, false, true]);
   });

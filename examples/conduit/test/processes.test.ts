@@ -45,7 +45,9 @@ onEachDatabase('several processes', (empty) => {
           Array.from({ length: 10 }, () => new Client(origin, token).publish('Pasta', ['food'])),
         ),
       );
-      expect((await guests[1].call('GET /articles', { query: 'tag=food' })).articlesCount).toBe(30);
+      expect(
+        (await guests[1].call('GET /articles', { query: { tag: 'food' } })).articlesCount,
+      ).toBe(30);
     },
     SLOW,
   );

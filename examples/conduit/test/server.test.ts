@@ -1,7 +1,7 @@
 import { expect, it } from '@jest/globals';
+import { Redis } from 'ioredis';
 import { describeWithRedis, startRedis } from '../../../test/support/redis.js';
 import { requireUser } from '../src/auth/guards.js';
-import { readConfig } from '../src/config.js';
 import { newUser } from './support/client.js';
 import { startConduit } from './support/conduit.js';
 import { errors, OPERATIONS } from './support/contract.js';
@@ -72,8 +72,21 @@ it.each([
   expect((await from('192.0.2.2')).statusCode).toBe(status);
 });
 
-describeWithRedis('while Redis is down', () => {
-  it('refuses to sign in, and serves the rest', async () => {
+describeWithRedis('with Redis', () => {
+  // Processes of two releases share them during an upgrade.
+  it('counts under the keys of the first release', async () => {
+    const redis = await startRedis();
+    atEnd(() => redis.stop());
+    const client = new Redis(redis.url);
+    atEnd(() => client.quit());
+    await (await startConduit({ ...memory, REDIS_URL: redis.url })).guest.register('ann');
+    expect((await client.keys('*')).sort()).toEqual([
+      'tagliatelle:limit:api:127.0.0.1',
+      'tagliatelle:limit:sign-in:127.0.0.1',
+    ]);
+  });
+
+  it('refuses to sign in while it is down, and serves the rest', async () => {
     const redis = await startRedis();
     atEnd(() => redis.stop());
     const { guest } = await startConduit({ ...memory, REDIS_URL: redis.url });
@@ -117,6 +130,19 @@ it.each([
   ['DATABASE_URL', 'mysql://localhost/conduit'],
   ['RATE_LIMIT', 'many'],
   ['SIGN_IN_RATE_LIMIT', '0'],
-])('refuses %s=%s by name', (name, value) => {
-  expect(() => readConfig({ [name]: value })).toThrow(name);
+])('refuses %s=%s by name', async (name, value) => {
+  await expect(startConduit({ ...memory, [name]: value })).rejects.toThrow(`${name}: it must`);
+});
+
+it('takes an empty variable for one that is not set', async () => {
+  const names = ['DATABASE_URL', 'REDIS_URL', 'JWT_SECRET', 'RATE_LIMIT', 'SIGN_IN_RATE_LIMIT'];
+  const empty = Object.fromEntries(names.map((name) => [name, '']));
+  for (const env of [memory, { ...memory, ...empty }]) {
+    const { app } = await startConduit(env);
+    expect(app.get('config')).toEqual({
+      databaseFile: ':memory:',
+      rateLimit: 3000,
+      signInRateLimit: 300,
+    });
+  }
 });

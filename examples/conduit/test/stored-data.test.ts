@@ -107,10 +107,10 @@ onEachDatabase('stored data', (empty) => {
     const env = await empty();
     const { token } = await (await startConduit(env)).guest.register('ann');
     const secret = 'a configured secret of some length';
-    const { app, guest } = await startConduit({ ...env, JWT_SECRET: secret });
+    const { app, db, guest } = await startConduit({ ...env, JWT_SECRET: secret });
     expect(app.get(JWT_SECRET)).toBe(secret);
     expect(await new Client(guest.origin, token).status('GET /user')).toBe(401);
-    const stored = await app.get('db').selectFrom('secrets').selectAll().execute();
+    const stored = await db.selectFrom('secrets').selectAll().execute();
     expect(JSON.stringify(stored)).not.toContain(secret);
   });
 });

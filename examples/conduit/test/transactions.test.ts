@@ -55,6 +55,29 @@ onEachDatabase('transactions', (empty) => {
     expect(await guest.call('GET /tags')).toEqual({ tags: ['food'] });
   });
 
+  // Tags is provided once, above the interceptor. Only `rebinds` gives it the transaction.
+  it('rolls back what a service above the transaction has written', async () => {
+    const seen: string[][] = [];
+    class RegretfulTags extends Tags {
+      override async replace(id: number, tags: string[]) {
+        await super.replace(id, tags);
+        seen.push(await this.list());
+        if (tags.includes('regret')) throw new HttpError(422, 'Refused');
+      }
+    }
+    const { db, guest } = await startConduit(await empty(), (app) =>
+      app.overrideProvider(Tags).useClass(RegretfulTags),
+    );
+    const ann = await guest.register('ann');
+    await ann.publish('Pasta');
+    const retag = (tag: string) =>
+      ann.status('PUT /articles/{slug}', { at, body: { article: { tagList: [tag] } } });
+
+    expect([await retag('food'), await retag('regret')]).toEqual([200, 422]);
+    expect(seen).toEqual([['food'], ['regret']]);
+    expect(await db.selectFrom('article_tags').select('tag').execute()).toEqual([{ tag: 'food' }]);
+  });
+
   it('keeps other requests out of an open transaction, and out of its rollback', async () => {
     const { reached, open, wait } = gate();
     const replace = () => wait().then(() => Promise.reject(new HttpError(422, 'Refused')));
@@ -178,9 +201,9 @@ it.each([
   'commits later writes after %s timed out on a locked SQLite file',
   async (name, body) => {
     const env = await emptySqlite();
-    const { app, guest } = await startConduit(env);
+    const { db, guest } = await startConduit(env);
     const ann = await guest.register('ann');
-    await sql`pragma busy_timeout = 1`.execute(app.get('db'));
+    await sql`pragma busy_timeout = 1`.execute(db);
     const other = new Sqlite(env.DATABASE_FILE);
     atEnd(async () => other.close());
 

@@ -2,18 +2,19 @@ import { beforeEach, expect, it } from '@jest/globals';
 import { createDecoder, createSigner } from 'fast-jwt';
 import type { TestApp } from 'tagliatelle/testing';
 import { JWT_SECRET } from '../src/auth/jwt-secret.js';
+import type { Database } from '../src/database/tables.js';
 import { Client, newUser } from './support/client.js';
 import { startConduit } from './support/conduit.js';
 import { OPERATIONS, type Operation } from './support/contract.js';
 import { onEachDatabase } from './support/databases.js';
 
 onEachDatabase('users', (empty) => {
-  let app: TestApp, guest: Client, ann: Client;
+  let app: TestApp, db: Database, guest: Client, ann: Client;
   const logIn = (user: object) => guest.send('POST /users/login', { body: { user } });
   const change = (user: object) => ann.send('PUT /user', { body: { user } });
 
   beforeEach(async () => {
-    ({ app, guest } = await startConduit(await empty()));
+    ({ app, db, guest } = await startConduit(await empty()));
     ann = await guest.register('ann');
   });
 
@@ -38,7 +39,7 @@ onEachDatabase('users', (empty) => {
   it('stores different hashes for the same password, and never the password', async () => {
     const { password } = newUser('ann');
     await guest.call('POST /users', { body: { user: { ...newUser('bob'), password } } });
-    const rows = await app.get('db').selectFrom('users').selectAll().execute();
+    const rows = await db.selectFrom('users').selectAll().execute();
     expect(new Set(rows.map((row) => row.password_hash)).size).toBe(2);
     expect(JSON.stringify(rows)).not.toContain(password);
   });

@@ -1,5 +1,6 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import { Body, Headers, Response, Status, type HandlerProps } from 'tagliatelle';
+import { Body, Headers, Response, Status } from 'tagliatelle';
+import type { Props } from './+types/auth.js';
 
 /** The token that writers must send: API_TOKEN, or a random one for this run. */
 export function loadToken(): string {
@@ -13,7 +14,7 @@ export function loadToken(): string {
 const digest = (text: string) => createHash('sha256').update(text).digest();
 
 /** Middleware: returning nothing lets the request continue, and a response halts it. */
-export function requireToken({ headers, apiToken }: HandlerProps) {
+export function requireToken({ headers, apiToken }: Props<'requireToken'>) {
   if (timingSafeEqual(digest(headers.authorization ?? ''), digest(`Bearer ${apiToken}`))) return;
   return (
     <Response>

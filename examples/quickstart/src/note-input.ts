@@ -1,9 +1,6 @@
 import type { RouteSchema } from 'tagliatelle';
 
-export interface NoteInput {
-  text: string;
-}
-
+/** It checks the request, and gives `body` its type. */
 export const noteSchema: RouteSchema = {
   body: {
     type: 'object',

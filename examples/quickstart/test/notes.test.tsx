@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
-import { createTestApp } from 'tagliatelle/testing';
+import { createTestApp, type TestApp } from 'tagliatelle/testing';
 import App from '../src/app.js';
 import { requireToken } from '../src/auth.js';
 import { openDatabase } from '../src/database.js';
@@ -13,7 +13,7 @@ const testApp = () =>
     .overrideProvider('apiToken')
     .useValue('test-token');
 
-let app: Awaited<ReturnType<ReturnType<typeof testApp>['compile']>>;
+let app: TestApp;
 
 afterEach(() => app.close());
 

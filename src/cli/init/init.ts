@@ -3,7 +3,7 @@ import path from 'node:path';
 import { PACKAGE_ROOT, readManifest } from '../manifest';
 import { Mistake } from '../mistake';
 import { paint, print } from '../terminal';
-import { packFramework } from './pack';
+import { isPublished, packFramework } from './pack';
 import { projectFiles } from './project-files';
 
 const TEMPLATE = 'examples/quickstart/';
@@ -47,7 +47,7 @@ function fill(target: string): void {
   // The published files only: in a checkout, a database and a build lie beside them.
   for (const entry of manifest.files.filter((name) => name.startsWith(TEMPLATE))) {
     const copy = path.join(target, entry.slice(TEMPLATE.length));
-    fs.cpSync(path.join(PACKAGE_ROOT, entry), copy, { recursive: true });
+    fs.cpSync(path.join(PACKAGE_ROOT, entry), copy, { recursive: true, filter: isPublished });
   }
   const tarball = `vendor/${manifest.name}-${manifest.version}.tgz`;
   packFramework(manifest, path.join(target, tarball));

@@ -4,6 +4,9 @@ import path from 'node:path';
 import { create } from 'tar';
 import { PACKAGE_ROOT, type Manifest } from '../manifest';
 
+/** In a checkout, generated types lie among the quickstart's sources. */
+export const isPublished = (file: string): boolean => path.basename(file) !== '.tagliatelle';
+
 /**
  * Packs the running copy of the framework, so that a project outlives the folder it came from.
  * `npm pack` will not do: it runs the build, whose sources an installed copy lacks.
@@ -15,7 +18,11 @@ export function packFramework(manifest: Manifest, file: string): void {
     for (const entry of ['README.md', 'LICENSE', ...manifest.files]) {
       const source = path.join(PACKAGE_ROOT, entry);
       if (!fs.existsSync(source)) continue;
-      fs.cpSync(source, path.join(stage, 'package', entry), { recursive: true, dereference: true });
+      fs.cpSync(source, path.join(stage, 'package', entry), {
+        recursive: true,
+        dereference: true,
+        filter: isPublished,
+      });
     }
     const withoutScripts = JSON.stringify({ ...manifest, scripts: undefined }, null, 2);
     fs.writeFileSync(path.join(stage, 'package/package.json'), withoutScripts);

@@ -3,17 +3,20 @@ import type { Manifest } from '../manifest';
 const TOOLS = ['@jest/globals', '@types/node', 'jest', 'ts-jest', 'typescript'];
 
 const SCRIPTS = {
+  // An editor needs the types after the first install. One that has no sources yet, as in a
+  // Dockerfile, or an app with a fault, must still succeed.
+  prepare: 'tagliatelle types || exit 0',
   dev: 'tagliatelle dev',
-  check: 'tagliatelle check',
+  check: 'tagliatelle check --strict',
   test: 'jest',
   // A route file that was deleted must not live on in dist.
-  build: `node -e "fs.rmSync('dist', { recursive: true, force: true })" && tsc`,
+  build: `node -e "fs.rmSync('dist', { recursive: true, force: true })" && tagliatelle types && tsc`,
   prestart: 'npm run build',
   start: 'node --enable-source-maps dist/main.js',
 };
 
 // npm leaves .gitignore files out of a package, so the template cannot bring its own.
-const IGNORED = ['node_modules/', 'dist/', 'coverage/', '.env', '*.db', '*.db-*'];
+const IGNORED = ['node_modules/', 'dist/', '.tagliatelle/', 'coverage/', '.env', '*.db', '*.db-*'];
 
 /** The files that the quickstart lacks, because the repository around it has them. */
 export function projectFiles(

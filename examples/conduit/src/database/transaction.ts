@@ -1,4 +1,5 @@
-import { HttpError, type HandlerProps, type Next } from 'tagliatelle';
+import { HttpError, type Next } from 'tagliatelle';
+import type { Props } from './+types/transaction.js';
 import { violates } from './violations.js';
 
 /**
@@ -6,7 +7,7 @@ import { violates } from './violations.js';
  * rolls back on any error. Hiding the outer `db` matters on SQLite, where a query on that would
  * wait for ever for the one connection.
  */
-export async function inTransaction({ db }: HandlerProps, next: Next) {
+export async function inTransaction({ db }: Props<'inTransaction'>, next: Next) {
   try {
     return await db.transaction().execute((transaction) => next({ db: transaction }));
   } catch (error) {

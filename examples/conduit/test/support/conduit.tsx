@@ -1,7 +1,7 @@
 import { createTestApp, type TestAppBuilder } from 'tagliatelle/testing';
 import App from '../../src/app.js';
 import { Passwords } from '../../src/auth/passwords.js';
-import { readConfig } from '../../src/config.js';
+import type { Database } from '../../src/database/tables.js';
 import { Client } from './client.js';
 import { atEnd, type DatabaseEnv } from './databases.js';
 
@@ -14,10 +14,10 @@ export async function startConduit(
   env: DatabaseEnv & NodeJS.ProcessEnv,
   override = (builder: TestAppBuilder) => builder,
 ) {
-  const builder = createTestApp(<App config={readConfig(env)} />)
+  const builder = createTestApp(<App env={env} />)
     .overrideProvider(Passwords)
     .useClass(QuickPasswords);
   const app = await override(builder).compile();
   atEnd(() => app.close());
-  return { app, guest: new Client(await app.listen()) };
+  return { app, db: app.get<Database>('db'), guest: new Client(await app.listen()) };
 }

@@ -1,5 +1,6 @@
-import type { HandlerProps, RouteSchema } from 'tagliatelle';
+import type { RouteSchema } from 'tagliatelle';
 import { manyTags } from '../../http/shapes.js';
+import type { Props } from './+types/tags.js';
 
 export const GET_SCHEMA: RouteSchema = {
   summary: 'List the tags',
@@ -7,4 +8,4 @@ export const GET_SCHEMA: RouteSchema = {
   response: { 200: manyTags },
 };
 
-export const GET = async ({ tags }: HandlerProps) => ({ tags: await tags.list() });
+export const GET = async ({ tags }: Props<'GET'>) => ({ tags: await tags.list() });

@@ -1,7 +1,8 @@
-import type { HandlerProps, RouteSchema } from 'tagliatelle';
+import type { RouteSchema } from 'tagliatelle';
 import { Json } from '../../../http/json.js';
 import { oneUser } from '../../../http/shapes.js';
 import { NewUserBody } from '../../../users/user-input.js';
+import type { Props } from './+types/index.js';
 
 export const POST_SCHEMA: RouteSchema = {
   summary: 'Register',
@@ -10,6 +11,6 @@ export const POST_SCHEMA: RouteSchema = {
   response: { 201: oneUser },
 };
 
-export const POST = async ({ accounts, body }: HandlerProps<unknown, NewUserBody>) => (
+export const POST = async ({ accounts, body }: Props<'POST'>) => (
   <Json status={201} data={{ user: await accounts.register(body.user) }} />
 );

@@ -1,6 +1,7 @@
-import type { HandlerProps, RouteSchema } from 'tagliatelle';
+import type { RouteSchema } from 'tagliatelle';
 import { oneUser, unauthorized } from '../../../http/shapes.js';
 import { LoginBody } from '../../../users/user-input.js';
+import type { Props } from './+types/login.js';
 
 export const POST_SCHEMA: RouteSchema = {
   summary: 'Log in',
@@ -9,6 +10,6 @@ export const POST_SCHEMA: RouteSchema = {
   response: { 200: oneUser, 401: unauthorized },
 };
 
-export const POST = async ({ accounts, body }: HandlerProps<unknown, LoginBody>) => ({
+export const POST = async ({ accounts, body }: Props<'POST'>) => ({
   user: await accounts.logIn(body.user),
 });
