@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- these values are wrong on purpose */
 import fc from 'fast-check';
 import { Provider, Server, Task } from 'tagliatelle';
 import { Queue, type JobQueue } from 'tagliatelle/queue';

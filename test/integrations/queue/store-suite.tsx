@@ -1,16 +1,21 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { randomUUID } from 'node:crypto';
 import { Err, HttpError, Logger, Middleware, Provider, Server, Task } from 'tagliatelle';
+import type { TagliatelleNode } from 'tagliatelle';
 import { Queue, type JobQueue } from 'tagliatelle/queue';
 import { z } from 'zod';
 import { logSink, until } from '../../support/apps';
 import { gate, startTasks } from '../../support/workers';
 
 /** Puts what a store needs around a queue. */
-export type Surround = (queue: (store?: string) => any) => any;
+export type Surround = (queue: (store?: string) => TagliatelleNode) => TagliatelleNode;
 
 export function queueStarter(surround: Surround) {
-  return async (children, props = {}, { work = true, ...server }: any = {}) => {
+  return async (
+    children,
+    props = {},
+    { work = true, ...server }: Record<string, boolean | number> = {},
+  ) => {
     const { lines: logs, stream } = logSink();
     const app = await startTasks(
       <Server {...server}>
@@ -21,7 +26,7 @@ export function queueStarter(surround: Surround) {
           </Queue>
         ))}
       </Server>,
-      { work },
+      { work: Boolean(work) },
     );
     const logged = (text: string) => logs.filter(({ msg }) => msg.includes(text));
     return { app, logs, logged, queue: app.get<JobQueue>('queue', { at: 'job' }) };
@@ -31,9 +36,9 @@ export function queueStarter(surround: Surround) {
 /** What a queue does, wherever it keeps its jobs. */
 export function behavesAsAQueue(surround: Surround): void {
   const startQueue = queueStarter(surround);
-  let runs: any[];
+  let runs;
   beforeEach(() => void (runs = []));
-  const record = ({ input, task }) => void runs.push({ input, ...task });
+  const record = (props) => void runs.push({ input: props.input, ...props.task });
 
   it('runs jobs in order, through the layers, and disposes the scope of each', async () => {
     const { queue } = await startQueue(
@@ -58,7 +63,7 @@ export function behavesAsAQueue(surround: Surround): void {
   it('delivers any JSON as it was when it was added, whatever the task returns', async () => {
     const inputs = [undefined, null, 0, '', false, [], { a: [{ b: 'é\u0000\ud800' }] }];
     const { queue, logs } = await startQueue(
-      <Task name="job" handler={(props) => (record(props as any), 1n)} />,
+      <Task name="job" handler={(props) => (record(props), 1n)} />,
     );
     for (const input of inputs) await queue.add('job', input);
     const changed = { count: 1 };
