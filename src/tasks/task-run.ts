@@ -25,6 +25,9 @@ export class TaskRun extends Run implements Sink {
   readonly request = undefined;
   readonly reply = undefined;
 
+  /** A stream that nobody is going to read is released with the run. */
+  isResultRead = true;
+
   private ownLog: Logger | undefined = undefined;
   private resolveWith!: (result: unknown) => void;
   private rejectWith!: (error: unknown) => void;
@@ -54,7 +57,10 @@ export class TaskRun extends Run implements Sink {
     if (response.status >= 400) return this.fail(this, errorFor(response));
     // An interceptor that redirects has kept the task from running, as a middleware would have.
     if (response.status >= 300) return this.fail(this, this.halted(draft));
-    this.finish(() => this.resolveWith(draft.body), draft.body instanceof Stream);
+    this.finish(
+      () => this.resolveWith(draft.body),
+      this.isResultRead && draft.body instanceof Stream,
+    );
   }
 
   fail(_run: Run, error: unknown): void {

@@ -19,6 +19,8 @@ export interface Occasion {
   id?: string;
   attempt?: number;
   signal?: AbortSignal;
+  /** Set by a schedule or a queue, which has no use for the result. */
+  dropsResult?: boolean;
   /** What `Workforce.currentTrace` gave when the job was added. */
   trace?: Trace;
 }
@@ -85,6 +87,7 @@ export class Tasks {
     signal?.throwIfAborted();
     const info = Object.freeze({ name: task.declaration.name, id, attempt });
     const run = new TaskRun(this.tracks.get(task) as Track, info, input, trace);
+    run.isResultRead = !occasion.dropsResult;
     const abort = (): void => run.abort(signal?.reason);
     const begun = performance.now();
     let outcome: 'completed' | 'failed' = 'failed';

@@ -69,7 +69,7 @@ export class Workforce {
   }
 
   private tick(task: TaskNode, due: Date): void {
-    const occasion = { id: randomUUID(), attempt: 1, trace: {} };
+    const occasion = { id: randomUUID(), attempt: 1, trace: {}, dropsResult: true };
     const log = this.tasks.logOf(task, occasion);
     if (this.ticking.has(task)) {
       return log.warn('A scheduled run was left out, because the one before it is still at work');

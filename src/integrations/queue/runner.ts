@@ -37,7 +37,8 @@ export class Runner {
       return DONE;
     }
     try {
-      await tasks.perform(this.taskOf(job), input, { id: idOf(job), attempt, trace });
+      const occasion = { id: idOf(job), attempt, trace, dropsResult: true };
+      await tasks.perform(this.taskOf(job), input, occasion);
       return DONE;
     } catch (error) {
       const kind = tasks.isTimeUp ? 'cut' : isLast || isRefusal(error) ? 'failed' : 'retry';

@@ -1,3 +1,4 @@
+import { PassThrough } from 'node:stream';
 import { Get, Provider, Task } from 'tagliatelle';
 import { Queue } from 'tagliatelle/queue';
 import { listen, startApp, until } from '../../support/apps';
@@ -35,6 +36,15 @@ it('lets timers run between jobs that never wait', async () => {
   await app.close();
 
   expect(logs).toEqual([]);
+});
+
+it('releases a stream that a job returns, since nobody will read it', async () => {
+  const stream = new PassThrough();
+  const { app, queue } = await startQueue(<Task name="job" handler={() => stream} />);
+  await queue.add('job');
+  await app.close();
+
+  expect(stream.destroyed).toBe(true);
 });
 
 describe('shutdown', () => {
