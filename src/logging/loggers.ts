@@ -9,6 +9,7 @@ import {
   describingErrors,
   withOurErrorSerializer,
 } from './errors/install';
+import { guardHook, guardLineMaking } from './failing-loggers';
 import { replacePart } from './pino-internals';
 import { prettyFormat } from './pretty-format';
 import { withCredentials } from './redaction';
@@ -93,6 +94,7 @@ export class Loggers {
   private adopt(logger: Logger): void {
     replacePart(logger, 'stream', (stream) => this.use(stream));
     describeErrorsIn(logger);
+    guardLineMaking(logger);
   }
 
   private use(stream: DestinationStream): Destination {
@@ -118,11 +120,12 @@ export class Loggers {
         level,
         redact: withCredentials(options.redact),
         serializers: withOurErrorSerializer({ ...SERIALIZERS, ...options.serializers }),
-        hooks: { ...options.hooks, logMethod: describingErrors(options) },
+        hooks: { ...options.hooks, logMethod: guardHook(describingErrors(options)) },
       },
       stream ? this.use(stream) : this.standardOutput(options),
     );
     describeErrorsInBindings(logger);
+    guardLineMaking(logger);
     return logger;
   }
 

@@ -8,6 +8,13 @@ interface Parts {
   stream: DestinationStream;
   serializers: NonNullable<LoggerOptions['serializers']>;
   formatters: NonNullable<LoggerOptions['formatters']>;
+  /** Makes a line and writes it, once the level and the hook have let it pass. */
+  write: (
+    this: Logger,
+    fields: Record<string, unknown> | null,
+    message: unknown,
+    level: number,
+  ) => void;
 }
 
 /** By its description: a user's logger may come from another copy of pino, with other symbols. */
@@ -19,6 +26,10 @@ function symbolFor(logger: object, part: keyof Parts): symbol | undefined {
     if (found) return found;
   }
   return undefined;
+}
+
+export function isPino(logger: object): boolean {
+  return symbolFor(logger, 'write') !== undefined;
 }
 
 /** Replaces a part of a logger and of its later children. A logger that is not pino's has none. */

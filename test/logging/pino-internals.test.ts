@@ -8,6 +8,7 @@ import {
   blockAtMost,
   isFileDestination,
   isMultistream,
+  isPino,
   isStandardErrorSerializer,
   isTransport,
   limitRetries,
@@ -34,6 +35,14 @@ it("pino keeps a logger's stream, serializers and formatters under symbols that 
     [{ level: 30, a: 1 }],
     [{ level: 30, a: 'serialized', b: 2 }],
   ]);
+});
+
+it('pino makes each line in one method, which a child inherits', () => {
+  const [logger, write] = [pino({}, logSink().stream), jest.fn()];
+  replacePart(logger, 'write', () => write);
+  logger.child({}).warn({ a: 1 }, 'b %d', 2);
+  expect(write.mock.calls).toEqual([[{ a: 1 }, 'b 2', 40]]);
+  expect([logger.child({}), console].map(isPino)).toEqual([true, false]);
 });
 
 it("pino shows a child's serializers, and its own for errors has the name we know", () => {

@@ -4,6 +4,7 @@ import {
   type FastifyRequest,
   type FastifyServerOptions,
 } from 'fastify';
+import { guardForeignLogger } from '../../logging/failing-loggers';
 import { isKind } from '../../plan/nodes';
 import type { Plan } from '../../plan/plan';
 import { exchangeIn } from '../exchange';
@@ -36,6 +37,7 @@ export function loggingOptions(options: FastifyServerOptions): FastifyServerOpti
   if (!logController || logController.constructor === LogController) {
     changed.logController = new OneLinePerRequest(logController ?? options);
   }
+  if (options.loggerInstance) changed.loggerInstance = guardForeignLogger(options.loggerInstance);
   if (factory && !options.logger && !options.loggerInstance) {
     changed.childLoggerFactory = function (logger, ...rest) {
       // Fastify first calls it with a stub, for a child that nothing will use.

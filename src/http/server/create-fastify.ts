@@ -3,6 +3,7 @@ import { DEFAULTS, type ServerOptions } from '../../plan/server-options';
 import { loggingOptions } from '../logs/fastify-options';
 import { parseQuery } from '../request/query';
 import { answerClientError } from './client-error';
+import { EarlyCallbacks } from './early-callbacks';
 import { dropForwardedPorts, trustedProxies } from './proxies';
 
 type Options = NonNullable<ServerOptions['options']>;
@@ -18,7 +19,11 @@ export function createFastify(
   server: ServerOptions,
   onUnroutable: FastifyServerOptions['frameworkErrors'],
 ): FastifyInstance {
-  const options: FastifyServerOptions = server.options ?? {};
+  const usual = { frameworkErrors: onUnroutable, clientErrorHandler: answerClientError };
+  const callbacks = new EarlyCallbacks((err, name) =>
+    fastify.log.error({ err }, `The ${name} failed`),
+  );
+  const options = callbacks.guard(server.options ?? {}, usual);
   const requestTimeout = server.requestTimeout ?? options.requestTimeout ?? DEFAULTS.requestTimeout;
   const trustProxy = trustedProxies(server.trustProxy ?? options.trustProxy, (err) =>
     fastify.log.error(
@@ -27,8 +32,7 @@ export function createFastify(
     ),
   );
   const fastify: FastifyInstance = Fastify({
-    frameworkErrors: onUnroutable,
-    clientErrorHandler: answerClientError,
+    ...usual,
     // A request that has reached us while we close is served like any other.
     return503OnClosing: false,
     ...options,
@@ -40,10 +44,11 @@ export function createFastify(
     routerOptions: {
       ignoreTrailingSlash: options.ignoreTrailingSlash ?? true,
       maxParamLength: options.maxParamLength ?? MAX_PARAM_LENGTH,
-      querystringParser: options.querystringParser ?? parseQuery,
+      querystringParser: parseQuery,
       ...options.routerOptions,
     },
   });
+  callbacks.install(fastify);
   if (trustProxy) fastify.addHook('onRequest', dropForwardedPorts);
   return fastify;
 }
