@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { IsInt, IsNumber, IsOptional } from 'class-validator';
+import { IsInt, IsNumber, IsOptional, Max } from 'class-validator';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { z as zod3 } from 'zod/v3';
@@ -44,4 +44,12 @@ describe.each([
     const result = await app.post('{"id":9007199254740991,"mass":6e24,"other":9007199254740993}');
     expect(result.body).toMatchObject({ id: Number.MAX_SAFE_INTEGER, mass: 6e24 });
   });
+});
+
+test('adds no message to that of a rule which refuses the integer', async () => {
+  class Page {
+    @IsInt() @Max(100) limit!: number;
+  }
+  const app = await echoApp({ body: Page });
+  expect((await app.post('{"limit":1e30}')).paths).toEqual(['limit']);
 });

@@ -67,6 +67,7 @@ function checkField(
   const isTyped = isNested || (value !== undefined && value !== null && !isRetyped(field, value));
   const isWrongKind = isTyped && !isKind(value, type);
   const before = found.issues.length;
+  let isInteger = false;
 
   // Items come first, so that a rule on the whole list can rely on them.
   if (isTyped && !isWrongKind && (isNested || 'item' in type)) {
@@ -82,16 +83,17 @@ function checkField(
     }
     const verdict = passes(rule, object, value, found.provided);
     if (verdict === true) {
-      if (rule.decoration.name === 'isInt') noteInexact(value, joinPath(parent, key), key, found);
+      isInteger ||= rule.decoration.name === 'isInt';
       continue;
     }
     const question = { rule, object, value, parent, key };
     if (isPromiseLike(verdict)) lateRulesOf(found).watch(question, verdict);
     else found.issues.push(issueOf(question, found));
   }
-  if (isWrongKind && found.issues.length === before) {
-    found.issues.push(wrongKind(joinPath(parent, key), key, type));
-  }
+  // What a rule of the field's own has said is enough.
+  if (found.issues.length > before) return;
+  if (isWrongKind) found.issues.push(wrongKind(joinPath(parent, key), key, type));
+  else if (isInteger) noteInexact(value, joinPath(parent, key), key, found);
 }
 
 function noteInexact(value: unknown, path: string, name: string, found: Findings): void {
