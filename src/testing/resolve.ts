@@ -31,7 +31,8 @@ export async function resolveAlone(
   const { at, props = {} } = options;
   container.requireOpen(token);
   const scope = at === undefined ? onlyScope(token, runtime) : endpointAt(at, plan).scope;
-  const binding = container.find(scope, token);
+  const vantage = new Vantage(container, scope, Infinity);
+  const binding = vantage.find(token);
   if (!binding?.needsRequest) return container.get(scope, token);
 
   const needs = needsInOrder(binding);
@@ -43,7 +44,7 @@ export async function resolveAlone(
       if (need.awaited && need.spec.lifetime === 'request') await run.prepare(need);
     }
     if (binding.spec.lifetime === 'transient') return (await makeAsync(binding, run)).value;
-    return run.resolve(token, binding, new Vantage(container, scope, Infinity));
+    return run.resolve(token, binding, vantage);
   } finally {
     container.enclose(binding, run);
   }
