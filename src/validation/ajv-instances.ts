@@ -12,7 +12,14 @@ export interface AjvValidator {
 
 export type AjvCompile = (schema: unknown) => AjvValidator;
 
+/** What Ajv gives a keyword that writes code. */
+interface KeywordContext {
+  subschema(...args: unknown[]): unknown;
+  reset(): void;
+}
+
 interface Keywords {
+  getKeyword(name: string): { code(context: KeywordContext): void };
   removeKeyword(name: string): unknown;
   addKeyword(definition: object): unknown;
 }
@@ -34,7 +41,7 @@ export function lazyAjv(
       compile = build(shared, {
         ...ajv,
         plugins: [
-          ...(isJtd ? [] : [linearUniqueItems, uploadedFileKeyword]),
+          ...(isJtd ? [] : [linearUniqueItems, forgetfulContains, uploadedFileKeyword]),
           ...(ajv?.plugins ?? []),
           ...(lastPlugin ? [lastPlugin] : []),
         ],
@@ -72,6 +79,24 @@ function linearUniqueItems(ajv: Keywords): void {
     schemaType: 'boolean',
     $data: true,
     validate,
+  });
+}
+
+/** Ajv's own keyword keeps a fault for each item that does not match, with or without `allErrors`. */
+function forgetfulContains(ajv: Keywords): void {
+  const usual = ajv.getKeyword('contains');
+  ajv.removeKeyword('contains');
+  ajv.addKeyword({
+    ...usual,
+    code(context: KeywordContext) {
+      const checkItem = context.subschema.bind(context);
+      context.subschema = (...args) => {
+        const checked = checkItem(...args);
+        context.reset();
+        return checked;
+      };
+      usual.code(context);
+    },
   });
 }
 

@@ -96,9 +96,9 @@ function withCoercion(
     );
 }
 
-/** ajv-errors puts its own keyword in the place of the one that failed. */
+/** ajv-errors puts its own keyword in the place of the one that failed, and `contains` hides its items'. */
 function mayBeMistyped({ keyword }: AjvError): boolean {
-  return keyword === 'type' || keyword === 'errorMessage';
+  return keyword === 'type' || keyword === 'errorMessage' || keyword === 'contains';
 }
 
 const BRANCHING = new Set(['anyOf', 'oneOf', 'if', 'not', 'contains', '$ref']);

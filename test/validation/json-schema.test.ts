@@ -1,3 +1,4 @@
+import { lazyAjv } from '../../src/validation/ajv-instances';
 import { echoApp } from './echo-app';
 
 const object = (properties, rest = {}) => ({ type: 'object', properties, ...rest });
@@ -172,4 +173,23 @@ test('a plugin that insists on allErrors, as ajv-errors does, lets coercion work
   expect((await app.json([1])).body).toEqual([true]);
   expect((await app.json(['x', 'y'])).paths).toEqual(['0', '1']);
   expect((await app.json(Array(2000).fill('x'))).paths).toEqual(['0']);
+});
+
+describe('contains', () => {
+  test.each([
+    ['a schema', { type: 'object', required: ['id'] }],
+    ['a reference', { $ref: '#/definitions/item' }],
+  ])('keeps no fault for the items that do not match %s', (_name, contains) => {
+    const item = { ...object({ next: { $ref: '#/definitions/item' } }), required: ['id'] };
+    const check = lazyAjv(undefined, {}, {})({ type: 'array', contains, definitions: { item } });
+    const [misses, parent] = [Array(1000).fill({}), { parentData: {}, parentDataProperty: 'a' }];
+
+    expect([check(misses, parent), check.errors.length]).toEqual([false, 1]);
+    expect(check([...misses, { id: 1 }], parent)).toBe(true);
+  });
+
+  test('still coerces the item that it looks for', async () => {
+    const app = await echoApp({ body: { type: 'array', contains: { type: 'integer' } } });
+    expect((await app.json(['x', '5'])).body).toEqual(['x', 5]);
+  });
 });
