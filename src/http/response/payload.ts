@@ -21,7 +21,7 @@ const WITHOUT_JSON = new Set<unknown>(['WeakMap', 'WeakSet', 'WeakRef']);
 export function toPayload(body: unknown, reply: FastifyReply, outlet: Outlet): unknown {
   if (typeof body === 'function' || typeof body === 'symbol') throw unsendable(body);
   if (typeof body !== 'object' || body === null || Array.isArray(body)) return body;
-  if (ArrayBuffer.isView(body)) return Buffer.isBuffer(body) ? body : asBuffer(body);
+  if (ArrayBuffer.isView(body)) return sendable(Buffer.isBuffer(body) ? body : asBuffer(body));
   if (body instanceof Error || outlet.writesTo(body)) return body;
 
   const { pipe, getReader, on } = body as Body;
@@ -49,9 +49,14 @@ export function toPayload(body: unknown, reply: FastifyReply, outlet: Outlet): u
   throw unsendable(body);
 }
 
+/** Fastify takes bytes in shared memory for data. */
+function sendable(bytes: Buffer | undefined): Buffer | undefined {
+  return bytes && types.isSharedArrayBuffer(bytes.buffer) ? Buffer.from(bytes) : bytes;
+}
+
 /** JSON would make `{}` of each of these. By its tag, as a sandbox or a polyfill has its own class. */
 function converted(body: object, kind: unknown, reply: FastifyReply, outlet: Outlet): unknown {
-  if (types.isAnyArrayBuffer(body)) return asBuffer(body);
+  if (types.isAnyArrayBuffer(body)) return sendable(asBuffer(body));
   if (types.isSet(body)) return [...body];
   if (types.isMap(body)) return asRecord(body);
   if (WITHOUT_JSON.has(kind)) throw unsendable(body);

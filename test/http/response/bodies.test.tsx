@@ -383,3 +383,14 @@ it('cancels a web stream that an interceptor replaces', async () => {
   expect((await app.inject('/')).body).toBe('other');
   await until(() => cancel.mock.calls.length === 1);
 });
+
+it.each([
+  ['itself', (memory) => memory],
+  ['a view', (memory) => new Uint8Array(memory)],
+  ['a Buffer', (memory) => Buffer.from(memory)],
+])('sends the bytes of shared memory, given %s', async (_name, wrap) => {
+  const memory = new SharedArrayBuffer(2);
+  new Uint8Array(memory).set(hi());
+  const { body, headers } = await (await startApp(route(() => wrap(memory)))).inject('/');
+  expect([body, headers['content-type']]).toEqual(['hi', BYTES]);
+});
