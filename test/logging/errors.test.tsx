@@ -232,3 +232,43 @@ it("takes no time over a client's long text in a message", async () => {
     log.error(new Error(unit.repeat(200_000)));
   expect(lines).toHaveLength(7);
 });
+
+it('keeps an error that the message has no mark for', async () => {
+  const { log, lines } = await logger();
+  const [a, b] = [new Error('a'), new Error('b')];
+  const write = log.error.bind(log) as (...args: unknown[]) => void;
+
+  write('failed', a);
+  write({ id: 1 }, 'failed %d times', 2, a);
+  write(a, 'failed', b);
+  write('failed: %s', a);
+
+  expect(lines).toMatchObject([
+    { msg: 'failed', err: { message: 'a' } },
+    { msg: 'failed 2 times', id: 1, err: { message: 'a' } },
+    { msg: 'failed', err: { message: 'a' }, errors: [{ message: 'b' }] },
+    { msg: 'failed: Error: a' },
+  ]);
+  expect(lines[3]).not.toHaveProperty('err');
+});
+
+it.each([
+  ['spread', (error) => ({ ...error })],
+  ['config', ({ config }) => ({ config })],
+  ['response', ({ response }) => ({ upstream: { response } })],
+])("hides the secrets of a failed call's parts: %s", async (_name, pick) => {
+  const { log, lines } = await logger();
+  log.error(pick(await realAxiosError(await upstream())));
+  expect(JSON.stringify(lines)).toContain('application/json');
+  expect(JSON.stringify(lines)).not.toContain(SECRET);
+});
+
+it("hides secret headers in any letter case, and leaves an app's own config alone", async () => {
+  const { log, lines } = await logger();
+  const config = { url: '/a?b=c', retries: 3 };
+  log.info({ config, sent: { headers: { Authorization: SECRET, 'X-Api-Key': SECRET, Via: 'a' } } });
+  expect([lines[0].config, lines[0].sent.headers]).toEqual([
+    config,
+    { Authorization: '[Redacted]', 'X-Api-Key': '[Redacted]', Via: 'a' },
+  ]);
+});

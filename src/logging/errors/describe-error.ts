@@ -24,6 +24,11 @@ export function describeError(error: unknown): unknown {
   return new Description().of(error, 'err', 0);
 }
 
+/** The same for a part of an error that is logged alone, under `name`. */
+export function describePart(name: string, part: unknown): unknown {
+  return new Description().of(part, name, 0);
+}
+
 class Description {
   private readonly seen = new Set<object>();
 

@@ -71,6 +71,21 @@ export function outlineHttp(key: string, value: Fields): Fields | undefined {
     : undefined;
 }
 
+/** Whether `value` is the `config` or the `response` of a call, taken out of its error. */
+export function isPartOfCall(key: string, value: Fields): boolean {
+  if (key === 'config') return isCallConfig(value);
+  return value.status !== undefined && isCallConfig(value.config);
+}
+
+function isCallConfig(value: unknown): boolean {
+  const config = Object(value) as Fields;
+  return (
+    hasAny(config, ['url']) &&
+    hasAny(config, ['headers']) &&
+    hasAny(config, ['method', 'params', 'data'])
+  );
+}
+
 /** Some clients put the request's parts on the error itself. */
 export function hiddenOnError(error: Fields): Fields {
   return hasAny(error, ['method', 'url']) ? hiddenContent(error) : {};

@@ -23,7 +23,8 @@ export function describingErrors({
   messageKey = 'msg',
 }: LoggerOptions): LogMethod {
   const describing: LogMethod = function (args, method) {
-    method.apply(this, describeArguments(args, this, errorKey, messageKey) as Parameters<LogFn>);
+    const whole = withSurplusErrors(args, errorKey);
+    method.apply(this, describeArguments(whole, this, errorKey, messageKey) as Parameters<LogFn>);
   };
   const own = hooks?.logMethod;
   if (!own) return describing;
@@ -31,6 +32,25 @@ export function describingErrors({
     const next = (...given: Parameters<LogFn>): void => describing.call(this, given, method, level);
     own.call(this, args, next as LogFn, level);
   };
+}
+
+/** pino drops what the message has no mark for, as the error in `log.error('It failed', error)`. */
+function withSurplusErrors(args: unknown[], errorKey: string): unknown[] {
+  const at = typeof args[0] === 'string' ? 0 : 1;
+  const message = args[at];
+  if (args.length < at + 2 || typeof message !== 'string') return args;
+  const used = at + 1 + marksIn(message).length;
+  const surplus = args.slice(used).filter(isError);
+  if (surplus.length === 0) return args;
+  const first = at === 0 ? undefined : args[0];
+  const fields = isError(first) ? { [errorKey]: first } : { ...(first as object | undefined) };
+  const added =
+    surplus.length > 1 || errorKey in fields ? { errors: surplus } : { [errorKey]: surplus[0] };
+  return [{ ...added, ...fields }, ...args.slice(at, used)];
+}
+
+function marksIn(format: string): string[] {
+  return (format.match(/%[%sdifjoO]/g) ?? []).filter((mark) => mark !== '%%');
 }
 
 function describeArguments(
@@ -66,7 +86,7 @@ function describeArguments(
 /** `%o` and `%j` write a value as JSON. `%s` writes an error's message, and that stays so. */
 function describeValues(format: unknown, values: unknown[]): unknown[] {
   if (values.length === 0 || typeof format !== 'string') return values;
-  const marks = (format.match(/%[%sdifjoO]/g) ?? []).filter((mark) => mark !== '%%');
+  const marks = marksIn(format);
   return values.map((value, at) => {
     if (marks[at] !== '%s') return withErrorsDescribed(value);
     return isError(value) ? scrubText(String(value)) : value;
