@@ -4,6 +4,7 @@ import { displayFile } from '../errors/place';
 import { TagliatelleError } from '../errors/tagliatelle-error';
 import { loadApp } from './load/load-app';
 import { Mistake } from './mistake';
+import { requireFreshLists } from './module-lists';
 import { renderPage } from './page/page';
 import { survey, type Survey } from './survey';
 import { paint, print, printFailure, printWarning, reserveStdout } from './terminal';
@@ -92,7 +93,14 @@ async function surveyFile(file: string): Promise<Survey> {
     printFailure('The app never finished loading: it awaits a promise that nothing will settle.');
     process.exitCode = 1;
   });
+  requireFreshLists(file);
   const app = await survey(await loadApp(file), file);
+  for (const { folder, label } of app.plan.nodes) {
+    if (folder === undefined || fs.existsSync(folder)) continue;
+    app.warnings.push(
+      `The "modules" of ${label} cannot be checked for a missing _config, because there is no folder ${displayFile(folder)}. Correct its "dir".`,
+    );
+  }
   app.warnings.forEach(printWarning);
   return app;
 }

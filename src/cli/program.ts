@@ -1,6 +1,7 @@
 import { METHODS } from 'node:http';
 import { Command, InvalidArgumentError } from 'commander';
 import { isPort } from '../components/server';
+import { environmentWith } from './env-files';
 import type * as Inspecting from './inspecting';
 import { DEFAULT_APP, findApp } from './load/find-app';
 import { handOver } from './load/hand-over';
@@ -24,31 +25,44 @@ export function createProgram(): Command {
     .argument('<dir>', 'a new or empty folder')
     .action(async (dir: string) => (await import('./init/init.js')).init(dir));
 
-  withApp(program.command('dev'))
+  withEnv(program.command('dev'))
     .description('serve the app, and restart it when a file changes')
     .option('-p, --port <port>', "beats Server's prop and PORT", parsePort)
     .option('--host <host>', "beats Server's prop and HOST", parseHost)
-    .action((app: string | undefined, address: { port?: number; host?: string }) =>
-      onApp(app, async (file) => (await import('./dev/supervisor.js')).dev(file, address)),
+    .action(
+      (
+        app: string | undefined,
+        { envFile = [], ...address }: EnvOption & { port?: number; host?: string },
+      ) =>
+        onApp(app, async (file) =>
+          (await import('./dev/supervisor.js')).dev(file, address, envFile),
+        ),
     );
 
-  withApp(program.command('run').argument('<task>', "the task's name"))
+  withEnv(program.command('run').argument('<task>', "the task's name"))
     .description('run one task, and print its result as JSON')
     .option('--input <json>', "the task's input", parseInput)
-    .action((task: string, app: string | undefined, { input }: { input?: { value: unknown } }) =>
-      onApp(app, async (file) => (await import('./running/run.js')).run(file, task, input?.value)),
+    .action(
+      (
+        task: string,
+        app: string | undefined,
+        { input, envFile }: EnvOption & { input?: { value: unknown } },
+      ) =>
+        runApp(app, envFile, async (file) =>
+          (await import('./running/run.js')).run(file, task, input?.value),
+        ),
     );
 
-  withApp(program.command('work'))
+  withEnv(program.command('work'))
     .description('run the schedules and the queues, with no port')
-    .action((app?: string) =>
-      onApp(app, async (file) => (await import('./running/work.js')).work(file)),
+    .action((app: string | undefined, { envFile }: EnvOption) =>
+      runApp(app, envFile, async (file) => (await import('./running/work.js')).work(file)),
     );
 
-  withApp(program.command('repl'))
+  withEnv(program.command('repl'))
     .description("open a prompt that has the app's singletons and tasks")
-    .action((app?: string) =>
-      onApp(app, async (file) => (await import('./running/repl.js')).repl(file)),
+    .action((app: string | undefined, { envFile }: EnvOption) =>
+      runApp(app, envFile, async (file) => (await import('./running/repl.js')).repl(file)),
     );
 
   withApp(program.command('check'))
@@ -61,6 +75,12 @@ export function createProgram(): Command {
   withApp(program.command('types'))
     .description("type each handler's props from its place in the tree")
     .action((app?: string) => inspectApp(app, ({ types }, file) => types(file)));
+
+  program
+    .command('modules')
+    .description("list a route folder's files, for a bundler")
+    .argument('<dir>', 'a route folder, such as src/routes')
+    .action(async (dir: string) => (await import('./module-lists.js')).writeModuleList(dir));
 
   withApp(program.command('client'))
     .description("write the routes' types, for openapi-fetch")
@@ -100,6 +120,30 @@ export function createProgram(): Command {
 
 function withApp(command: Command): Command {
   return command.argument('[app]', APP);
+}
+
+interface EnvOption {
+  envFile?: string[];
+}
+
+function withEnv(command: Command): Command {
+  const collect = (file: string, earlier: string[] = []): string[] => [...earlier, file];
+  return withApp(command).option(
+    '--env-file <file>',
+    'read variables from it (repeatable)',
+    collect,
+  );
+}
+
+function runApp(
+  app: string | undefined,
+  envFiles: string[] | undefined,
+  run: (file: string) => Promise<number>,
+): Promise<void> {
+  return onApp(app, (file) => {
+    Object.assign(process.env, environmentWith(envFiles ?? []));
+    return run(file);
+  });
 }
 
 async function onApp(app: string | undefined, run: (file: string) => Promise<number>) {

@@ -8,6 +8,8 @@ import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
 interface RoutesProps {
   dir: string | URL;
+  /** For a bundle: the files of `dir` by path, from `tagliatelle modules` or `import.meta.glob`. */
+  modules?: Readonly<Record<string, unknown>>;
   prefix?: string;
 }
 
@@ -16,9 +18,9 @@ export const Routes = treeTag<Tag<RoutesProps>>({
   name: 'Routes',
   isLeaf: true,
   declare(props) {
-    const rules = { dir: is.required(is.aLocation), prefix: is.aString };
-    const { dir, prefix = '' } = is.checkProps<RoutesProps>('<Routes>', props, rules);
-    return [{ kind: 'routes', dir, prefix }, String(dir)];
+    const rules = { dir: is.required(is.aLocation), modules: is.anObject, prefix: is.aString };
+    const { dir, modules, prefix = '' } = is.checkProps<RoutesProps>('<Routes>', props, rules);
+    return [{ kind: 'routes', dir, modules, prefix }, String(dir)];
   },
 });
 

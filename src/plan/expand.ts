@@ -201,7 +201,7 @@ export class TreeExpansion implements Expansion {
       contents && children === undefined ? 'switched-off' : await this.expand(children, node);
     node.selfClosing = inside === 'nothing';
     if (tag.isLeaf && inside === 'content') this.report(faults.childrenOfLeaf(tag.name, node));
-    if (declaration.kind === 'routes') await mountFolder(node, declaration.dir, this);
+    if (declaration.kind === 'routes') await mountFolder(node, declaration, this);
     // `<Group>{children}</Group>` with no children is as empty as the children are.
     const isWrapper =
       declaration.kind === 'group' || (declaration.kind === 'plugin' && 'children' in written);

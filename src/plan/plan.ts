@@ -108,7 +108,12 @@ export interface PluginDeclaration {
 export type Declaration =
   | { kind: 'server'; options: ServerOptions }
   | { kind: 'group'; prefix: string; schema?: RouteSchema; routeOptions?: RouteOptions }
-  | { kind: 'routes'; dir: string | URL; prefix: string }
+  | {
+      kind: 'routes';
+      dir: string | URL;
+      prefix: string;
+      modules?: Readonly<Record<string, unknown>>;
+    }
   /** A folder's `_config`, or with `method` a route file's config for that handler. */
   | { kind: 'config'; file: string; prefix: string; method?: Method }
   | ProvidersDeclaration

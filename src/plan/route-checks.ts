@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import type { Fault } from '../errors/fault';
 import { displayFile, displayPlace } from '../errors/place';
+import { realPathIfAny } from './folders/listing';
 import { isInside } from './folders/locate';
 import { ancestorsOf, guardsOf, isKind } from './nodes';
 import type { Plan, PlanNode, RouteNode } from './plan';
@@ -51,11 +51,11 @@ function duplicates({ routes, server }: Plan): Fault[] {
 function unguardedFolders({ nodes, routes }: Plan): Fault[] {
   const mounts = nodes.filter((node) => node.folder !== undefined);
   if (mounts.length < 2) return [];
-  const realFolders = new Map(mounts.map((node) => [node, fs.realpathSync(node.folder as string)]));
+  const realFolders = new Map(mounts.map((node) => [node, realPathIfAny(node.folder as string)]));
   const served = routes.flatMap((route) => {
     const { file } = route.declaration;
     const mount = ancestorsOf(route).findLast((node) => realFolders.has(node));
-    return file && mount ? [{ route, mount, file: fs.realpathSync(file) }] : [];
+    return file && mount ? [{ route, mount, file: realPathIfAny(file) }] : [];
   });
 
   return [...realFolders].flatMap(([inner, folder]) => {

@@ -83,7 +83,7 @@ function statsOf(file: string): fs.Stats | undefined {
   }
 }
 
-function sourcesIn(folder: string, visited = new Set<string>()): string[] {
+export function sourcesIn(folder: string, visited = new Set<string>()): string[] {
   try {
     const real = fs.realpathSync(folder);
     if (visited.has(real)) return [];

@@ -3,7 +3,9 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { displayFile } from '../../errors/place';
-import { paint, print } from '../terminal';
+import { environmentWith } from '../env-files';
+import { refreshLists } from '../module-lists';
+import { paint, print, printFailure } from '../terminal';
 import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
 import { projectOf, SourceWatcher } from './source-watcher';
 
@@ -12,8 +14,10 @@ const POLL_INTERVAL = 250;
 const SETTLE_TIME = 50;
 
 /** Serves the app in a process of its own, and replaces that whenever a source changes. */
-export async function dev(file: string, address: Address): Promise<number> {
-  await new Supervisor(file, address).run();
+export async function dev(file: string, address: Address, envFiles: string[]): Promise<number> {
+  // A file that is missing now is a mistake in the command. Later it may be an editor's doing.
+  environmentWith(envFiles);
+  await new Supervisor(file, address, envFiles).run();
   return 0;
 }
 
@@ -27,9 +31,10 @@ class Supervisor {
   constructor(
     private readonly file: string,
     private address: Address,
+    private readonly envFiles: string[],
   ) {
     this.watcher = new SourceWatcher(projectOf(file));
-    this.watcher.addFile(file);
+    for (const each of [file, ...envFiles]) this.watcher.addFile(path.resolve(each));
   }
 
   async run(): Promise<void> {
@@ -52,14 +57,27 @@ class Supervisor {
     }
   }
 
+  private prepare(): NodeJS.ProcessEnv | undefined {
+    try {
+      refreshLists(this.file);
+      return environmentWith(this.envFiles);
+    } catch (error) {
+      printFailure(error);
+      print(paint('yellow', 'The app did not start. Waiting for a change.'));
+      return undefined;
+    }
+  }
+
   private launch(): void {
+    const env = this.prepare();
     this.watcher.reset();
+    if (!env) return;
     this.isServing = false;
     const child = fork(
       path.join(__dirname, 'server.js'),
       [this.file, JSON.stringify(this.address)],
       {
-        env: { ...process.env, WATCH_REPORT_DEPENDENCIES: '1' },
+        env: { ...env, WATCH_REPORT_DEPENDENCIES: '1' },
       },
     );
     this.child = child;

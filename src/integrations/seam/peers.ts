@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Fault } from '../../errors/fault';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 
@@ -5,6 +6,15 @@ import { TagliatelleError } from '../../errors/tagliatelle-error';
 export function missingPeers(tag: string, packages: string[]): Fault[] {
   const missing = packages.filter((name) => !isInstalled(name));
   if (missing.length === 0) return [];
+  if (isBundled()) {
+    return [
+      {
+        code: 'TAG_MISSING_PEER',
+        summary: `<${tag}> loads ${missing.join(' and ')} at run time, but tagliatelle is inside a bundle, with no such package beside it.`,
+        fix: "Leave packages out of the bundle (esbuild's --packages=external), and deploy node_modules with it.",
+      },
+    ];
+  }
   return [
     {
       code: 'TAG_MISSING_PEER',
@@ -22,11 +32,16 @@ export function loadPeer<Module>(tag: string, name: string): Module {
   return require(name) as Module;
 }
 
+function isBundled(): boolean {
+  return typeof __filename === 'undefined' || path.basename(path.dirname(__filename)) !== 'seam';
+}
+
 function isInstalled(name: string): boolean {
   try {
     require.resolve(name);
     return true;
   } catch (error) {
-    return (error as { code?: string }).code !== 'MODULE_NOT_FOUND';
+    // An ESM bundle has no `require.resolve` at all.
+    return !isBundled() && (error as { code?: string }).code !== 'MODULE_NOT_FOUND';
   }
 }

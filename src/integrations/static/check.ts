@@ -51,7 +51,7 @@ function missingRoots({ root = [], suppressWarning }: StaticProps, { roots }: Pl
     code: 'TAG_FOLDER_NOT_FOUND',
     summary: `The root of <Static>, "${String(folder)}", is not a folder.`,
     details: candidatesFor(folder, roots).map((candidate) => `Looked for ${candidate}`),
-    fix: 'Create it, or correct the path. If it is made later, add the prop suppressWarning.',
+    fix: 'Create it, or correct the path. If it is made later, add the prop suppressWarning. A bundler does not copy it: deploy it beside the bundle.',
   }));
 }
 

@@ -41,6 +41,6 @@ function notFound(folder: string | URL, roots: string[]): Fault {
     code: 'TAG_FOLDER_NOT_FOUND',
     summary: `The root of <Views>, "${String(folder)}", is not a folder.`,
     details: candidatesFor(folder, roots).map((candidate) => `Looked for ${candidate}`),
-    fix: 'Create it, or correct the path. A relative one starts from the root of <Server>.',
+    fix: 'Create it, or correct the path. A relative one starts from the root of <Server>. A bundler does not copy it: deploy it beside the bundle.',
   };
 }

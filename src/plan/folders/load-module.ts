@@ -36,6 +36,11 @@ export async function loadModule(file: string): Promise<ModuleExports> {
   }
 }
 
+/** Opens an entry of `modules`: a module, or a function that imports one. */
+export async function loadListed(entry: unknown): Promise<ModuleExports> {
+  return fromNamespace(fromCommonJs(await (typeof entry === 'function' ? entry() : entry)));
+}
+
 /**
  * Some TypeScript loaders, such as ts-node/register, only hook into require(). Then import() does
  * not know the file's ending, or strips its types itself and trips over what is left.

@@ -6,7 +6,9 @@ import type { Expansion } from '../expansion';
 import { expandAround } from './config-component';
 import { FileMount } from './mount-file';
 import { candidatesFor, findFolder } from './locate';
-import { loadModule, type ModuleExports } from './load-module';
+import { listingOf } from './listing';
+import { omissions, placeModules, type ModuleList } from './module-list';
+import { loadListed, loadModule, type ModuleExports } from './load-module';
 import { ancestorsOf, isKind } from '../nodes';
 import type { PlanNode } from '../plan';
 import { configExportMistakes, exportMistakes } from './route-exports';
@@ -14,27 +16,67 @@ import { configIn, scanFolder, skippedIn, type RouteFile, type RouteFolder } fro
 import { looksLikeGuard, unimported, unreadGuard } from './unread-guards';
 import { joinUrl } from '../url';
 
+interface Origin {
+  dir: string | URL;
+  modules?: ModuleList | undefined;
+}
+
+interface Contents {
+  folder: RouteFolder;
+  /** The folder as the disk has it. A bundle is deployed without one. */
+  onDisk: RouteFolder | undefined;
+  open: (file: string) => Promise<ModuleExports>;
+}
+
+type Report = (fault: Fault) => void;
+
 /** Expands a `Routes` tag into a node for each `_config`, middleware and handler in its folder. */
 export async function mountFolder(
   node: PlanNode,
-  dir: string | URL,
+  origin: Origin,
   expansion: Expansion,
 ): Promise<void> {
-  const report = (fault: Fault): void => expansion.report({ place: node, ...fault });
-  let folder: RouteFolder;
+  const { dir } = origin;
+  const report: Report = (fault) => expansion.report({ place: node, ...fault });
+  let contents: Contents | undefined;
   try {
-    node.folder = findFolder(dir, expansion.roots());
-    if (node.folder === undefined) return report(folderNotFound(dir, expansion.roots()));
-    folder = scanFolder(node.folder, report);
+    contents = contentsOf(origin, expansion, report);
   } catch (cause) {
     const summary = `The route folder ${String(dir)} cannot be read.`;
     return report({ code: 'TAG_FOLDER_NOT_FOUND', summary, fix: 'Mend the cause above.', cause });
   }
-  const { folder: mounted } = node;
+  if (!contents) return;
+  const { folder, onDisk, open } = contents;
+  const mounted = (node.folder = folder.dir);
   if (ancestorsOf(node).some((above) => above.folder === mounted)) return report(mountsItself(dir));
-  warnOfConfigAbove(node, mounted, expansion);
-  warnOfUnreadGuards(node, folder, expansion);
-  await new FolderMount(mounted, expansion).folder(folder, '', node);
+  if (onDisk) {
+    warnOfConfigAbove(node, mounted, expansion);
+    warnOfUnreadGuards(node, onDisk, expansion);
+  }
+  await new FolderMount(mounted, open, expansion).folder(folder, '', node);
+}
+
+function contentsOf(
+  { dir, modules }: Origin,
+  expansion: Expansion,
+  report: Report,
+): Contents | undefined {
+  const roots = expansion.roots();
+  const found = findFolder(dir, roots);
+  const onDisk = found === undefined ? undefined : scanFolder(found, report);
+  if (modules === undefined) {
+    return onDisk
+      ? { folder: onDisk, onDisk, open: loadModule }
+      : void report(folderNotFound(dir, roots));
+  }
+  const base = found ?? (candidatesFor(dir, roots)[0] as string);
+  const placed = placeModules(modules, base, report);
+  if (!placed) return undefined;
+  const folder = scanFolder(base, report, listingOf(placed.keys()));
+  const { faults, warnings } = omissions(folder, onDisk ?? folder);
+  faults.forEach(report);
+  for (const warning of warnings) expansion.warn(warning, warning);
+  return { folder, onDisk, open: (file) => loadListed(placed.get(file)) };
 }
 
 export function folderNotFound(dir: string | URL, roots: string[]): Fault {
@@ -42,7 +84,7 @@ export function folderNotFound(dir: string | URL, roots: string[]): Fault {
     code: 'TAG_FOLDER_NOT_FOUND',
     summary: `There is no folder ${String(dir)}.`,
     details: candidatesFor(dir, roots).map((candidate) => `Looked for ${candidate}`),
-    fix: 'Correct the path, or say where it starts from with <Server root={__dirname}>.',
+    fix: 'Correct the path, or say where it starts from with <Server root={__dirname}>. A bundle has no route files: run `tagliatelle modules` on the folder, and give <Routes> that list as "modules".',
   };
 }
 
@@ -78,6 +120,7 @@ function warnOfUnreadGuards(node: PlanNode, folder: RouteFolder, expansion: Expa
 class FolderMount {
   constructor(
     private readonly base: string,
+    private readonly open: Contents['open'],
     private readonly expansion: Expansion,
   ) {}
 
@@ -125,7 +168,7 @@ class FolderMount {
     let exports: ModuleExports | undefined;
     let faults: Fault[];
     try {
-      exports = await this.expansion.wait(loadModule(file), `Loading ${displayFile(file)}`);
+      exports = await this.expansion.wait(this.open(file), `Loading ${displayFile(file)}`);
       faults = mistakesIn(exports);
     } catch (cause) {
       faults = [loadFailed(file, cause)];

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Fault } from '../../errors/fault';
 import { displayFile } from '../../errors/place';
 import { isIgnoredFolder, roleOf, segmentFor } from './file-names';
+import { DISK, type Listing } from './listing';
 
 export interface RouteFile {
   file: string;
@@ -21,7 +22,11 @@ export interface RouteFolder {
 }
 
 /** Lists the route files and configs under `dir`, and imports none of them. */
-export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFolder {
+export function scanFolder(
+  dir: string,
+  report: (fault: Fault) => void,
+  listing: Listing = DISK,
+): RouteFolder {
   const scan = (at: string, segment: string, above: string[]): RouteFolder => {
     const folder: RouteFolder = {
       dir: at,
@@ -31,19 +36,18 @@ export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFo
       folders: [],
       skipped: [],
     };
-    const real = fs.realpathSync(at);
+    const real = listing.realPath(at);
     if (above.includes(real)) {
       report(linkLoop(at));
       return folder;
     }
-    for (const name of fs.readdirSync(at).sort()) {
+    for (const name of listing.namesIn(at).sort()) {
       const entry = path.join(at, name);
       if (isIgnoredFolder(name) && roleOf(name).role === 'ignored') folder.skipped.push(entry);
-      // A broken link counts as a file, so that it fails to load rather than goes missing.
-      if (!fs.statSync(entry, { throwIfNoEntry: false })?.isDirectory()) {
+      if (!listing.isFolder(entry)) {
         addFile(folder, entry, report);
       } else if (name === '_config') {
-        const index = fs.readdirSync(entry).find(isIndex);
+        const index = listing.namesIn(entry).find(isIndex);
         if (index) report(configFolder(path.join(entry, index)));
       } else if (!isIgnoredFolder(name)) {
         const inner = segmentFor(name, true);
@@ -58,6 +62,12 @@ export function scanFolder(dir: string, report: (fault: Fault) => void): RouteFo
     return folder;
   };
   return scan(dir, '', []);
+}
+
+/** Every file that mounting the folder loads. */
+export function modulesIn({ config, files, folders }: RouteFolder): string[] {
+  const own = files.map(({ file }) => file);
+  return [...(config ? [config] : []), ...own, ...folders.flatMap(modulesIn)];
 }
 
 export function skippedIn({ skipped, folders }: RouteFolder): string[] {
