@@ -90,7 +90,7 @@ function construct(binding: Binding, values: unknown[], owner: Owner): unknown {
   const { source } = binding.spec;
   switch (source.kind) {
     case 'class':
-      if (binding.properties.length === 0) return new source.useClass(...values);
+      if (binding.properties.length === 0) return instantiate(source.useClass, values);
       return withProperties(source.useClass, binding, values);
     case 'lazy':
       return getter(binding, owner);
@@ -102,6 +102,18 @@ function construct(binding: Binding, values: unknown[], owner: Owner): unknown {
       return values;
     default:
       return values[0];
+  }
+}
+
+/** A spread costs more than most constructors do. */
+function instantiate(useClass: Class, values: unknown[]): unknown {
+  switch (values.length) {
+    case 1:
+      return new useClass(values[0]);
+    case 2:
+      return new useClass(values[0], values[1]);
+    default:
+      return new useClass(...values);
   }
 }
 

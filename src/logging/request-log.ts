@@ -17,7 +17,8 @@ type Method = (...args: unknown[]) => unknown;
 
 /** Stands in for `request.log`. pino's child logger is only made for a request that uses it. */
 export abstract class RequestLog {
-  private made: Logger | undefined = undefined;
+  /** A field of the subclass: V8 does not inline the constructor of a base class that has fields. */
+  protected abstract made: Logger | undefined;
 
   get pino(): Logger {
     return (this.made ??= this.make());

@@ -28,6 +28,8 @@ function hasOwnFactory({ childLoggerFactory }: RouteContext): boolean {
 
 /** The nearest `Logger` for one request, with the options that Fastify has for its route. */
 export class RouteLog extends RequestLog {
+  protected made: Logger | undefined = undefined;
+
   private constructor(
     readonly track: Track,
     private readonly request: FastifyRequest,
