@@ -181,7 +181,8 @@ describe('contains', () => {
     ['a reference', { $ref: '#/definitions/item' }],
   ])('keeps no fault for the items that do not match %s', (_name, contains) => {
     const item = { ...object({ next: { $ref: '#/definitions/item' } }), required: ['id'] };
-    const check = lazyAjv(undefined, {}, {})({ type: 'array', contains, definitions: { item } });
+    // Ajv gathers the same faults without allErrors, but then shows only the last.
+    const check = lazyAjv(undefined, {}, { allErrors: true })({ type: 'array', contains, definitions: { item } });
     const [misses, parent] = [Array(1000).fill({}), { parentData: {}, parentDataProperty: 'a' }];
 
     expect([check(misses, parent), check.errors.length]).toEqual([false, 1]);
