@@ -1,11 +1,11 @@
 import 'reflect-metadata';
-import { container as globalContainer, Lifecycle } from 'tsyringe';
 import { nearMiss } from '../errors/near-miss';
 import { declaredLifetime, injectableOptions } from './decorators';
 import type { ProviderSpec } from './provider-spec';
 import { sourceOf } from './signature';
 import { untracedSlots } from './slots';
 import type { Class } from './token';
+import { isScopedGlobally } from './tsyringe-internals';
 
 /** NestJS's lifecycle hooks, and what stands for each here. */
 const NEST_HOOKS = {
@@ -77,18 +77,11 @@ function unknownOptions({ label }: ProviderSpec, options: unknown): string[] {
     });
 }
 
-interface Registry {
-  _registry?: { get(token: unknown): { options?: { lifecycle?: Lifecycle } } | null };
-}
-
 /** Another library's decorator asks for a short life, and one instance would serve every request. */
 function foreignScope({ label, lifetime }: ProviderSpec, useClass: Class): string[] {
   if (lifetime !== 'singleton' || declaredLifetime(useClass) !== undefined) return [];
   const nest = Reflect.getMetadata('scope:options', useClass) as { scope?: unknown } | undefined;
-  // tsyringe has no public way to read a registration.
-  const lifecycle = (globalContainer as Registry)._registry?.get(useClass)?.options?.lifecycle;
-  const isScoped =
-    lifecycle === Lifecycle.ContainerScoped || lifecycle === Lifecycle.ResolutionScoped;
+  const isScoped = isScopedGlobally(useClass);
   if (!nest?.scope && !isScoped) return [];
   const decorator = isScoped ? "tsyringe's @scoped()" : "NestJS's @Injectable()";
   return [

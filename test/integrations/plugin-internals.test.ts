@@ -1,4 +1,4 @@
-import { Transform } from 'node:stream';
+import { Readable, Transform } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import fastifyStatic from '@fastify/static';
 import view from '@fastify/view';
@@ -7,6 +7,7 @@ import Fastify from 'fastify';
 import { captureReplyMethods } from '../../src/integrations/seam';
 import { onMiss, withoutSlashTwins } from '../../src/integrations/static/static-internals';
 import { borrowHook, quietOnceDestroyed } from '../../src/integrations/throttle/throttle-internals';
+import { loadPartReader } from '../../src/integrations/uploads/multipart-internals';
 import { folderOf } from './static/folder';
 
 // A failure here means that a plugin has changed something that its integration relies on.
@@ -48,4 +49,15 @@ test('@fastify/throttle adds one onSend hook from onRoute, which gives a Transfo
   const stream = await hook(undefined, undefined, 'abc');
   expect(stream).toBeInstanceOf(Transform);
   expect(await text(quietOnceDestroyed(stream as Transform))).toBe('abc');
+});
+
+test('@fastify/multipart can be set up on a stand-in, and gives fields as streams', async () => {
+  const form = '--b\r\nContent-Disposition: form-data; name="a"\r\n\r\nhi\r\n--b--\r\n';
+  const headers = { 'content-type': 'multipart/form-data; boundary=b' };
+  const body = Object.assign(Readable.from([Buffer.from(form)]), { headers });
+  const parts = [];
+  for await (const { fieldname, file } of loadPartReader()(body, 5, Fastify().log)) {
+    parts.push([fieldname, await text(file)]);
+  }
+  expect(parts).toEqual([['a', 'hi']]);
 });

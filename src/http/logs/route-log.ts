@@ -1,30 +1,9 @@
-import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyBaseLogger, FastifyRequest } from 'fastify';
 import type { ChildLoggerOptions, Logger } from 'pino';
 import { RequestLog } from '../../logging/request-log';
 import type { Track } from '../../pipeline/run';
+import { contextOf, hasOwnFactory, type RouteContext } from '../plugins/fastify-internals';
 import { requestIdLabel } from './log-settings';
-
-/** Fastify's record of a route, with what it inherits from plugins and from the server. */
-interface RouteContext {
-  server: FastifyInstance;
-  logLevel?: string;
-  logSerializers?: ChildLoggerOptions['serializers'] | null;
-  childLoggerFactory: FastifyInstance['childLoggerFactory'];
-}
-
-let contextKey: symbol | undefined;
-
-/** `request.routeOptions` has neither the serializers nor the factory. */
-function contextOf(request: FastifyRequest): RouteContext {
-  contextKey ??= Object.getOwnPropertySymbols(request).find(
-    ({ description }) => description === 'fastify.context',
-  );
-  return Reflect.get(request, contextKey as symbol) as RouteContext;
-}
-
-function hasOwnFactory({ childLoggerFactory }: RouteContext): boolean {
-  return childLoggerFactory.name !== 'defaultChildLoggerFactory';
-}
 
 /** The nearest `Logger` for one request, with the options that Fastify has for its route. */
 export class RouteLog extends RequestLog {

@@ -1,5 +1,6 @@
 import type { Server } from 'node:http';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { ChildLoggerOptions } from 'pino';
 
 // What Fastify has no public way to do. test/http/plugins/fastify-internals.test.ts pins each.
 
@@ -51,4 +52,26 @@ export function extraServers(fastify: FastifyInstance): Server[] {
     ({ description }) => description === 'fastify.serverBindings',
   );
   return key ? (Reflect.get(fastify, key) as Server[]) : [];
+}
+
+/** Fastify's record of a route, with what it inherits from plugins and from the server. */
+export interface RouteContext {
+  server: FastifyInstance;
+  logLevel?: string;
+  logSerializers?: ChildLoggerOptions['serializers'] | null;
+  childLoggerFactory: FastifyInstance['childLoggerFactory'];
+}
+
+let contextKey: symbol | undefined;
+
+/** `request.routeOptions` has neither the serializers nor the factory. */
+export function contextOf(request: FastifyRequest): RouteContext {
+  contextKey ??= Object.getOwnPropertySymbols(request).find(
+    ({ description }) => description === 'fastify.context',
+  );
+  return Reflect.get(request, contextKey as symbol) as RouteContext;
+}
+
+export function hasOwnFactory({ childLoggerFactory }: RouteContext): boolean {
+  return childLoggerFactory.name !== 'defaultChildLoggerFactory';
 }

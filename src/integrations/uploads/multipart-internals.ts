@@ -5,7 +5,7 @@ import { loadPeer } from '../seam';
 
 // @fastify/multipart has no parser apart from its plugin, and a plugin that is registered would
 // collide with the user's own. So it is set up on a stand-in, and reads stand-in requests.
-// Every test in test/integrations/uploads goes through this.
+// test/integrations/plugin-internals.test.ts pins that.
 
 export interface Part {
   fieldname: string | undefined;

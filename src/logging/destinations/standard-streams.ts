@@ -1,6 +1,7 @@
 import { constants, fstatSync, openSync } from 'node:fs';
 import { DescriptorWriter } from './descriptor-writer';
 import type { Destination, OnLoss } from './destination';
+import { stopBlocking } from './socket-internals';
 
 type Descriptor = 1 | 2;
 
@@ -42,9 +43,8 @@ function withoutBlocking(fd: Descriptor): () => number {
     // Another system, or another user's pipe.
   }
   if (stream.isTTY) return () => fd;
-  const { _handle: handle } = stream as { _handle?: { setBlocking?(blocks: boolean): void } };
   return () => {
-    handle?.setBlocking?.(false);
+    stopBlocking(stream);
     return fd;
   };
 }

@@ -76,3 +76,27 @@ test("the servers for localhost's other addresses can be found", async () => {
     await app.close();
   }
 });
+
+test("a request leads to its route's logging options", async () => {
+  const [app, logSerializers] = [Fastify(), { a: String }];
+  const handler = (request) => {
+    const context = internals.contextOf(request);
+    const serializers = Object.keys(context.logSerializers ?? {});
+    return [
+      context.server === app,
+      context.logLevel,
+      serializers,
+      internals.hasOwnFactory(context),
+    ];
+  };
+  const childLoggerFactory = (logger) => logger;
+  app.get('/own', { logLevel: 'warn', logSerializers, childLoggerFactory } as never, handler);
+  app.get('/usual', handler);
+  const url = await app.listen({ host: '127.0.0.1', port: 0 });
+  const read = async (path) => (await fetch(url + path)).json();
+
+  expect(await Promise.all(['/own', '/usual'].map(read)).finally(() => app.close())).toEqual([
+    [true, 'warn', ['a'], true],
+    [true, '', [], false],
+  ]);
+});
