@@ -1,8 +1,8 @@
 import type { FastifyBaseLogger } from 'fastify';
 import type { LogFn, Logger } from 'pino';
 import { lossNotice } from './destinations/standard-streams';
-import { describeError, isError } from './errors/describe-error';
-import { scrubText } from './errors/scrub-text';
+import { describeError, isError } from './error-fields/describe-error';
+import { scrubText } from './error-fields/scrub-text';
 import { isPino, replacePart } from './pino-internals';
 
 // Many lines are written from an event's listener, where a throw would end the process.

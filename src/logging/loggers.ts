@@ -8,7 +8,7 @@ import {
   describeErrorsInBindings,
   describingErrors,
   withOurErrorSerializer,
-} from './errors/install';
+} from './error-fields/install';
 import { guardHook, guardLineMaking } from './failing-loggers';
 import { replacePart } from './pino-internals';
 import { prettyFormat } from './pretty-format';

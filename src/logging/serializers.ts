@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { describeError } from './errors/describe-error';
-import { withErrorsDescribed } from './errors/find-errors';
+import { describeError } from './error-fields/describe-error';
+import { withErrorsDescribed } from './error-fields/find-errors';
 import { isSecretParameter, REDACTED, redactUrl } from './redaction';
 
 // A whole request or reply, Fastify's or Node's, would print its raw headers, out of redaction's reach.

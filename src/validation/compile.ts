@@ -8,7 +8,7 @@ import {
   type ValidationDetail,
 } from './outcome';
 import { createPartCompiler, type PartCheck } from './part-compiler';
-import { compileResponses, type Responses } from './response/compile-responses';
+import { compileResponses, type Responses } from './output/compile-responses';
 import type { InputPart, RouteSchema } from './route-schema';
 import { rejectMistakes } from './schema-mistakes';
 import { ValidationFailure } from './validation-failure';

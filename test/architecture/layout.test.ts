@@ -48,3 +48,13 @@ it('refuses each import that runs against the layout, and no other', async () =>
     fs.rmSync(cwd, { recursive: true, force: true });
   }
 });
+
+it('gives no two folders of the source one name, and http/ at most four files of its own', () => {
+  const source = path.join(checkout, 'src');
+  const entries = fs.readdirSync(source, { recursive: true, withFileTypes: true });
+  const names = entries.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+  const http = fs.readdirSync(path.join(source, 'http')).filter((name) => name.endsWith('.ts'));
+
+  expect(names.filter((name, at) => names.indexOf(name) !== at)).toEqual([]);
+  expect(http.length).toBeLessThanOrEqual(4);
+});

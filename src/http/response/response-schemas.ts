@@ -11,8 +11,8 @@ import {
   mediaTypeOf,
   type Declared,
   type Responses,
-} from '../../validation/response/compile-responses';
-import { explainMisfit, misfit, type Shape } from '../../validation/response/misfit';
+} from '../../validation/output/compile-responses';
+import { explainMisfit, misfit, type Shape } from '../../validation/output/misfit';
 import { exchangeIn, type Exchange } from '../exchange';
 import { DelegatedBody, sendDraft, statusOf } from './send';
 

@@ -3,7 +3,7 @@ import { ancestorsOf, isKind, uploadsOf } from '../../plan/nodes';
 import type { Plan, PlanNode, RouteNode } from '../../plan/plan';
 import { compilerFor } from '../../plan/schema-compiler';
 import type { CompiledSchema } from '../../validation/compile';
-import { compileResponses } from '../../validation/response/compile-responses';
+import { compileResponses } from '../../validation/output/compile-responses';
 import { misplacedOptions } from '../../validation/route-options';
 import type { RouteSchema } from '../../validation/route-schema';
 import { takingFiles } from '../../validation/file-schemas';

@@ -15,7 +15,7 @@ import {
 import { heldJobsOf } from './held-jobs';
 import { closeQueue, openQueue, type JobQueue } from './job-queue';
 import { MemoryStore } from './memory-store';
-import { RedisStore } from './redis/redis-store';
+import { RedisStore } from './bullmq/redis-store';
 import { Runner } from './runner';
 import type { Store } from './store';
 

@@ -68,7 +68,7 @@ export {
   createResponseModelReader,
   keepsType,
   type ResponseField,
-} from '../../validation/response/response-model';
+} from '../../validation/output/response-model';
 export { isCodeSchema, isFluentSchema } from '../../validation/schema-mistakes';
 export { inputTypesOf } from '../../validation/standard-input-types';
 export { isStandardSchema } from '../../validation/standard-schema';
