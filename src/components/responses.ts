@@ -1,11 +1,14 @@
 import { STATUS_CODES } from 'node:http';
 import { Stream } from 'node:stream';
 import { isThenable } from '../container/thenable';
+import { describeValue } from '../errors/describe-value';
 import { HttpError } from '../errors/http-error';
+import { TagliatelleError } from '../errors/tagliatelle-error';
 import { adopt } from '../pipeline/outcome/adopt';
 import { entriesOf } from '../pipeline/outcome/draft';
 import { guardStream } from '../pipeline/outcome/release-body';
 import { responseTag } from '../pipeline/outcome/response-tag';
+import { invalidProp } from '../plan/tags/prop-rules';
 import type { WithChildren } from '../plan/tags/tree-tag';
 
 /** Holds a response's `Status`, `Headers` and `Body`. */
@@ -34,14 +37,35 @@ function encodedIfUrl(name: string, value: unknown): unknown {
   return value.replace(/\P{ASCII}+/gu, percentEncode);
 }
 
+interface BodyProps {
+  data: unknown;
+  /** A file's name, which may be any text. The browser saves the body under it, and does not show it. */
+  download?: string;
+}
+
 /** The response's body: data (sent as JSON), a string, bytes, a stream, a generator or a promise of one. */
-export const Body = responseTag<{ data: unknown }>('Body', ({ data }, draft, outlet) => {
+export const Body = responseTag<BodyProps>('Body', ({ data, download }, draft, outlet) => {
+  if (download !== undefined) draft.addHeaders({ 'content-disposition': attachment(download) });
   const set = (body: unknown): void => {
     if (body instanceof Stream) guardStream(body, outlet);
     draft.setBody(body);
   };
   return isThenable(data) && !outlet.isReply(data) ? adopt(data).then(set) : set(data);
 });
+
+/** RFC 6266: a name that every client reads, and the exact one where that differs. */
+function attachment(name: unknown): string {
+  if (typeof name !== 'string') {
+    const summary = `The prop "download" of <Body> must be a file's name, but it is ${describeValue(name)}.`;
+    throw new TagliatelleError(invalidProp(summary, 'Give it one, such as "report.csv".'));
+  }
+  if (name === '') return 'attachment';
+  const exact = name.replace(/[/\\\p{Cc}]/gu, '_');
+  const plain = exact.replace(/[^ -~]|["%]/gu, '_');
+  const header = `attachment; filename="${plain}"`;
+  if (plain === exact) return header;
+  return `${header}; filename*=UTF-8''${exact.replace(/[^\w.-]+/gu, percentEncode)}`;
+}
 
 interface ErrProps {
   /** 500 by default. */
