@@ -22,14 +22,17 @@ type Known = [keyof Provided] extends [never]
   ? Token
   : keyof Provided | `dbs.${string}` | Exclude<Token, string>;
 
+/** Not `any` where nothing types the token: a misspelt setting would leave its prop at the default. */
+type Source<Key, Stated> = unknown extends ValueOf<Key, unknown> ? Stated : ValueOf<Key>;
+
 /**
  * Stands for a prop of `Cors`, `RateLimiter`, a plugin or an integration whose value comes from a
- * singleton above: `origin={injected('env', (env) => env.ORIGIN)}`. The value exists only once the
+ * singleton above: `origin={injected('env', (env: Settings) => env.ORIGIN)}`. The value exists only once the
  * providers have started, so pass the result on untouched, and compute in `pick`.
  */
-export function injected<Key extends Known, Value>(
+export function injected<Key extends Known, Value, Stated = unknown>(
   token: Key,
-  pick: (value: ValueOf<Key>) => Value,
+  pick: (value: Source<Key, Stated>) => Value,
 ): Value;
 /** Stands for a prop whose value is a singleton above. */
 export function injected<Key extends Known>(token: Key): ValueOf<Key>;
