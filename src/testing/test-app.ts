@@ -20,6 +20,8 @@ export interface TestApp {
   get: Resolve<[options?: { at?: string }]>;
   /** Makes a request-scoped provider with no request, in a scope that is disposed when the app closes. */
   resolve<Key extends Token>(token: Key, options?: ResolveOptions): Promise<ValueOf<Key>>;
+  /** The same, with the type stated, as for `get`. */
+  resolve<Value>(token: Token<Value>, options?: ResolveOptions): Promise<Value>;
   /** Listens on a free port on loopback, and gives the URL. */
   listen(): Promise<string>;
   close(): Promise<void>;
@@ -36,7 +38,8 @@ export function toTestApp(app: AssembledApp): TestApp {
       return held.list();
     },
     drain: () => held.drain(),
-    resolve: (token, options) => resolveAlone(app.runtime, token, options) as Promise<never>,
+    resolve: (token: Token, options?: ResolveOptions) =>
+      resolveAlone(app.runtime, token, options) as Promise<never>,
     inject: async (request) => fastify.inject(request),
     listen: () => (url ??= fastify.listen({ host: '127.0.0.1', port: 0 })),
   };
