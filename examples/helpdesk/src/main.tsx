@@ -1,0 +1,4 @@
+import { render } from 'tagliatelle';
+import App from './app.js';
+
+void render(<App />);

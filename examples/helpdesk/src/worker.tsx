@@ -1,0 +1,4 @@
+import { start } from 'tagliatelle';
+import App from './app.js';
+
+void start(<App />, { work: true });
