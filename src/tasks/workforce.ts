@@ -55,7 +55,8 @@ export class Workforce {
 
   async finish(): Promise<void> {
     await this.stop();
-    // One queue's last jobs may add to another that has already finished.
+    // A queue's last jobs may add more, to one that has already finished, and need not await that.
+    do await this.runtime.activity.idle();
     while ((await this.eachWorker('finish')).includes(true));
   }
 
