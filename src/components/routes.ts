@@ -1,4 +1,4 @@
-import type { InlineProps } from '../http/handler-props';
+import type { InlineProps, OwnOr } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { Method, RouteDeclaration } from '../plan/plan';
 import { ROUTE_OPTION_RULES, routeOptionsIn, type RouteOptions } from '../plan/route-options';
@@ -42,10 +42,10 @@ export const Group = treeTag<Tag<GroupProps>>({
   },
 });
 
-type RouteTag = <Props = never, const Schema extends RouteSchema = RouteSchema>(
+type RouteTag = <Props = unknown, const Schema extends RouteSchema = RouteSchema>(
   props: {
     path: string;
-    handler: (props: [Props] extends [never] ? NoInfer<InlineProps<Schema>> : Props) => unknown;
+    handler: (props: OwnOr<Props, InlineProps<Schema>>) => unknown;
     schema?: Schema;
   } & RouteOptions,
 ) => TagliatelleElement;

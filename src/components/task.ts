@@ -2,6 +2,7 @@
 import type { Logger } from 'pino';
 import type { Loose, Provided, Resolve } from '../container/token';
 import { TagliatelleError } from '../errors/tagliatelle-error';
+import type { OwnOr } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import type { TaskInfo } from '../pipeline/task-info';
 import type { TaskDeclaration } from '../plan/plan';
@@ -27,11 +28,11 @@ export type TaskProps<Input = Loose, Extra = unknown> = Omit<OwnProps<Input>, ke
   ([keyof Provided] extends [never] ? Record<string, any> : Provided) &
   Extra;
 
-type InlineProps<Schema> = NoInfer<TaskProps<Loose<OutputOf<Schema>>>>;
+type InlineProps<Schema> = TaskProps<Loose<OutputOf<Schema>>>;
 
-type TaskTag = <Props = never, const Schema extends InputSchema = InputSchema>(props: {
+type TaskTag = <Props = unknown, const Schema extends InputSchema = InputSchema>(props: {
   name: string;
-  handler: (props: [Props] extends [never] ? InlineProps<Schema> : Props) => unknown;
+  handler: (props: OwnOr<Props, InlineProps<Schema>>) => unknown;
   /** Checks `input`: a class-validator class, a Standard Schema or JSON Schema. */
   schema?: Schema;
   /** Runs it on a schedule: five fields, or six with the seconds first. */

@@ -48,21 +48,31 @@ export type HandlerProps<
     : Provided & Omit<YieldingProps, keyof Provided | keyof Extra>) &
   Extra;
 
-type Checked<Schema, Part extends string, Otherwise> =
+type Checked<Schema, Part extends string> =
   Schema extends Record<Part, infer Given>
     ? [unknown] extends [OutputOf<Given>]
-      ? Otherwise
+      ? unknown
       : Given extends StandardSchemaV1 | (abstract new (...args: never) => unknown)
         ? OutputOf<Given>
-        : // JSON Schema keeps the parameters that it does not name.
-          Otherwise & (Part extends 'params' ? Required<OutputOf<Given>> : OutputOf<Given>)
-    : Otherwise;
+        : // A parameter of the URL is there, whether or not JSON Schema requires it.
+          Part extends 'params'
+          ? Required<OutputOf<Given>>
+          : OutputOf<Given>
+    : unknown;
 
+/** Names that the schema lacks stay readable, so that these props still pass for `HandlerProps`. */
 type CheckedProps<Schema> = HandlerProps<
-  Checked<Schema, 'params', PathParams>,
-  Checked<Schema, 'body', unknown>,
-  Checked<Schema, 'querystring', QueryString>
+  PathParams & Checked<Schema, 'params'>,
+  Checked<Schema, 'body'>,
+  QueryString & Checked<Schema, 'querystring'>
 >;
+
+/**
+ * The props that a handler names, else `Inferred`. A plain choice between the two would refuse the
+ * handler of a wrapper whose own `Props` is generic.
+ */
+export type OwnOr<Props, Inferred> = Props &
+  NoInfer<[unknown] extends [Props] ? Inferred : unknown>;
 
 /** What an inline route's handler receives when it names no type: its input is its schema's. */
 export type InlineProps<Schema> = [keyof Provided] extends [never]

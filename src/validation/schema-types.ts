@@ -1,3 +1,4 @@
+import type { File } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 
@@ -40,7 +41,8 @@ type Described<Schema> =
             : unknown);
 
 type OfType<Schema, Type> = Type extends keyof Scalars
-  ? Scalars[Type]
+  ? // A binary string is a file beneath `Uploads`, which a tag's own type cannot see.
+    Scalars[Type] | (Schema extends { format: 'binary' } ? File : never)
   : Type extends 'array'
     ? (Schema extends { items: infer Item } ? Described<Item> : unknown)[]
     : Type extends 'object'
@@ -50,18 +52,16 @@ type OfType<Schema, Type> = Type extends keyof Scalars
         : ObjectOf<Schema>
       : unknown;
 
+// No index signature unless the schema types it, since a cast to an interface would be refused.
 type ObjectOf<Schema> = Schema extends { properties: infer Fields }
   ? Flat<
       { -readonly [Name in keyof Fields]?: Described<Fields[Name]> } & {
         [Name in Present<Schema, Fields>]: Described<Fields[Name]>;
-      } & (Schema extends { additionalProperties: true | object }
-          ? Record<string, unknown>
-          : unknown)
+      } & (Schema extends { additionalProperties: object } ? Record<string, unknown> : unknown)
     >
-  : Record<
-      string,
-      Schema extends { additionalProperties: infer Other } ? Described<Other> : unknown
-    >;
+  : Schema extends { additionalProperties: infer Other extends object }
+    ? Record<string, Described<Other>>
+    : object;
 
 type Present<Schema, Fields> = keyof Fields &
   (

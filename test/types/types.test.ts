@@ -20,7 +20,7 @@ host.getSourceFile = (name, ...rest) => {
 // A line that must not compile is marked @ts-expect-error, which is an error itself if it does.
 test.each([
   ['empty', ['undeclared.tsx']],
-  ['declared', ['declared.tsx', 'inline.tsx']],
+  ['declared', ['declared.tsx', 'inline.tsx', 'released.tsx']],
 ])(
   'with Provided %s, the right code compiles and the wrong code does not',
   (_state, fixtures) => {
