@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { useFixtures } from '../app/fixture-project';
 
@@ -22,6 +23,11 @@ it('writes only warnings and errors when there is no Logger', async () => {
   const messages = lines.map(({ msg }) => msg.split(' ')[0]);
   expect(messages).toEqual(['message', 'fields', 'borrowed', 'odd', 'failure']);
   expect(lines.at(-1)).toMatchObject({ reqId: 'req-1', err: { stack: expect.any(String) } });
+});
+
+it('leaves require() able to follow links once it has looked at a pipe', async () => {
+  const file = (await start(process.execPath, ['linked.cjs']).finished).stdout.trim();
+  expect(file).toBe(fs.realpathSync(file));
 });
 
 // Other systems' `script` takes other arguments.

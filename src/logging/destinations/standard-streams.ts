@@ -34,7 +34,8 @@ export function standardWriter(fd: Descriptor): Destination | undefined {
 function withoutBlocking(fd: Descriptor): () => number {
   const stream = streamAt(fd);
   try {
-    if (stream.isTTY || fstatSync(fd).isFIFO()) {
+    // After a plain stat of a pipe, Node's require() stops following links, which pnpm relies on.
+    if (stream.isTTY || fstatSync(fd, { bigint: true }).isFIFO()) {
       const { O_WRONLY, O_NONBLOCK, O_NOCTTY } = constants;
       const own = openSync(`/proc/self/fd/${fd}`, O_WRONLY | O_NONBLOCK | O_NOCTTY);
       return () => own;
