@@ -24,6 +24,11 @@ function disposeMethodOf(value: unknown): unknown {
   return methods[ASYNC_DISPOSE] ?? methods[DISPOSE] ?? methods.dispose;
 }
 
+/** Asked before a value is read, since one that was handed to us may throw for an unknown key. */
+function mayOwn({ spec: { source } }: Binding): boolean {
+  return source.kind === 'class' || source.kind === 'factory';
+}
+
 /** Watches the providers that an owner makes. */
 export interface ProviderProbe {
   making<Result>(binding: Binding, work: () => Result): Result;
@@ -77,6 +82,7 @@ export abstract class Owner {
   /** Whether a value that is not adopted yet has an `onInit` for us to call. */
   needsInit(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
     return (
+      mayOwn(binding) &&
       typeof (value as Methods | undefined)?.onInit === 'function' &&
       this.owns(binding, value, dependencies)
     );
@@ -156,15 +162,14 @@ export abstract class Owner {
   ): (() => unknown) | undefined {
     const { dispose } = binding.spec;
     if (dispose) return () => dispose(value as never);
-    if (value === undefined || value === null) return undefined;
+    if (value === undefined || value === null || !mayOwn(binding)) return undefined;
     const method = disposeMethodOf(value);
     if (typeof method !== 'function' || !this.owns(binding, value, dependencies)) return undefined;
     return () => method.call(value) as unknown;
   }
 
   private owns(binding: Binding, value: unknown, dependencies: readonly unknown[]): boolean {
-    const { kind } = binding.spec.source;
-    if (kind !== 'factory') return kind === 'class';
+    if (binding.spec.source.kind === 'class') return true;
     const given = binding.takesList ? dependencies.flat() : dependencies;
     return !given.includes(value) && !this.knows(value);
   }
