@@ -1,25 +1,34 @@
 import type { InlineProps, OwnOr } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
+import { withImpliedDir, type ModuleList } from '../plan/folders/module-list';
 import type { Method, RouteDeclaration } from '../plan/plan';
 import { ROUTE_OPTION_RULES, routeOptionsIn, type RouteOptions } from '../plan/route-options';
 import type { RouteSchema } from '../validation/route-schema';
 import * as is from '../plan/tags/prop-rules';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 
-interface RoutesProps {
+interface FolderProps {
   dir: string | URL;
   /** For a bundle: the files of `dir` by path, from `tagliatelle modules` or `import.meta.glob`. */
-  modules?: Readonly<Record<string, unknown>>;
+  modules?: ModuleList;
   prefix?: string;
 }
 
+type RoutesTag = {
+  /** A list needs no `dir` if its paths go through a folder named `routes`. */
+  (props: Omit<FolderProps, 'dir'> & { dir?: undefined; modules: ModuleList }): TagliatelleElement;
+  (props: FolderProps): TagliatelleElement;
+};
+
 /** Mounts a folder of route files. */
-export const Routes = treeTag<Tag<RoutesProps>>({
+export const Routes = treeTag<RoutesTag>({
   name: 'Routes',
   isLeaf: true,
   declare(props) {
-    const rules = { dir: is.required(is.aLocation), modules: is.anObject, prefix: is.aString };
-    const { dir, modules, prefix = '' } = is.checkProps<RoutesProps>('<Routes>', props, rules);
+    const aDir = props.modules === undefined ? is.required(is.aLocation) : is.aLocation;
+    const rules = { dir: aDir, modules: is.anObject, prefix: is.aString };
+    const { prefix = '', ...given } = is.checkProps<FolderProps>('<Routes>', props, rules);
+    const { dir, modules } = props.dir ? given : withImpliedDir(given.modules as ModuleList);
     return [{ kind: 'routes', dir, modules, prefix }, String(dir)];
   },
 });

@@ -1,12 +1,16 @@
 import path from 'node:path';
 import type { Fault } from '../../errors/fault';
 import { displayFile } from '../../errors/place';
+import { TagliatelleError } from '../../errors/tagliatelle-error';
+import { invalidProp } from '../tags/prop-rules';
 import { isScript } from './file-names';
 import { isInside } from './locate';
 import { modulesIn, type RouteFolder } from './scan-folder';
 
 /** Paths to modules, or to functions that import them. */
 export type ModuleList = Readonly<Record<string, unknown>>;
+
+const UNNAMED = '(modules)';
 
 const REFRESH = 'Widen the glob, or run `tagliatelle modules` on the folder again.';
 
@@ -20,7 +24,7 @@ export function placeModules(
     void report({ code: 'TAG_INVALID_PROP', summary, fix });
   const keys = Object.keys(modules);
   if (keys.length === 0) return refuse('The "modules" of <Routes> are empty.', REFRESH);
-  const paths = keys.map((key) => path.posix.normalize(key.replaceAll('\\', '/')).split('/'));
+  const paths = keys.map(namesIn);
   const depth = depthOf(dir, sharedFolders(paths));
   if (depth === undefined) {
     return refuse(
@@ -36,6 +40,27 @@ export function placeModules(
     placed.set(file, modules[key]);
   }
   return placed;
+}
+
+/** The `dir` of a list that is given without one, where its paths leave no doubt. */
+export function withImpliedDir(modules: ModuleList): { dir: string; modules: ModuleList } {
+  const shared = sharedFolders(Object.keys(modules).map(namesIn));
+  const depth = shared.indexOf('routes') + 1;
+  if (depth > 0) return { dir: shared.slice(0, depth).join('/'), modules };
+  if (shared.length > 0) {
+    throw new TagliatelleError(
+      invalidProp(
+        `Every path in the "modules" of <Routes> starts with ${shared.join('/')}/, which may or may not be part of the URLs.`,
+        `Name the folder that holds the routes, as in dir="./${shared.join('/')}".`,
+      ),
+    );
+  }
+  const inside = Object.entries(modules).map(([key, module]) => [`${UNNAMED}/${key}`, module]);
+  return { dir: UNNAMED, modules: Object.fromEntries(inside) as ModuleList };
+}
+
+function namesIn(key: string): string[] {
+  return path.posix.normalize(key.replaceAll('\\', '/')).split('/');
 }
 
 function sharedFolders([first = [], ...others]: string[][]): string[] {

@@ -60,3 +60,22 @@ it('refuses an outer list that serves a guarded inner one', async () => {
   );
   expect(error.message).toContain('TAG_UNGUARDED_FOLDER');
 });
+
+describe('with no dir', () => {
+  const guarded = (at) => ({ [`${at}api/_config.ts`]: config, [`${at}api/a.ts`]: route });
+
+  it.each([
+    guarded('./routes/'),
+    guarded('/src/routes/'),
+    { ...guarded('./'), './index.ts': route },
+    { ...guarded(''), 'b/index.ts': route },
+  ])('mounts a list whose root is plain (%#)', async (modules) => {
+    const app = await startApp(<Routes modules={modules} />);
+    expect((await app.inject('/api/a')).statusCode).toBe(403);
+  });
+
+  it('asks for one rather than guess whether a shared folder is in the URLs', async () => {
+    const error = await startupError(<Routes modules={guarded('./')} />);
+    expect(error.message).toMatch(/starts with api\/.*dir="\.\/api"/s);
+  });
+});
