@@ -3,7 +3,7 @@ import type { Token } from './token';
 
 /** A provider at its position, with its dependencies looked up. */
 export interface Binding {
-  readonly spec: ProviderSpec;
+  spec: ProviderSpec;
   readonly scope: ProviderScope;
   /** One for each argument. `undefined` where an optional one is absent. */
   dependencies: (Binding | undefined)[];

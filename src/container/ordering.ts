@@ -52,6 +52,8 @@ export function classify(sorted: Binding[]): void {
   for (let isSettled = false; !isSettled;) {
     isSettled = true;
     for (const binding of sorted) {
+      if (binding.spec.gathers && needsOf(binding).some((need) => need.needsRequest))
+        binding.spec = { ...binding.spec, lifetime: 'request' };
       const { lifetime } = binding.spec;
       if (binding.needsRequest || lifetime === 'singleton') continue;
       binding.needsRequest =

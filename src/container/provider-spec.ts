@@ -44,6 +44,8 @@ export interface ProviderSpec {
   hasFixedLifetime?: boolean;
   /** It depends on nothing and opens nothing, and no other singleton starts if it fails. */
   startsFirst?: boolean;
+  /** A singleton that only gathers others, and so is request-scoped wherever one of those is. */
+  gathers?: boolean;
   multi?: boolean;
   eager?: boolean;
   /** Its lifetime is then `request`: each run is given the instance for its key. */

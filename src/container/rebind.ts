@@ -53,7 +53,7 @@ function hiddenBy(name: string, table: ScopeTable | undefined): Binding[] {
 
 /** What a binding takes anew in each run. A `per` provider is kept across runs, so only its key counts. */
 function perRunNeeds(binding: Binding): Binding[] {
-  if (binding.spec.lifetime === 'singleton') return [];
+  if (binding.spec.lifetime === 'singleton' && !binding.spec.gathers) return [];
   return binding.key ? [binding.key] : needsOf(binding);
 }
 

@@ -22,6 +22,7 @@ function databaseMap(names: string[]): ProviderSpec {
     label: '"dbs"',
     tokens: ['dbs'],
     lifetime: 'singleton',
+    gathers: true,
     source: { kind: 'factory', useFactory, inject: names.map((name) => `dbs.${name}`) },
   };
 }
