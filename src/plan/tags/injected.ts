@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { describeToken, type Provided, type Token, type ValueOf } from '../../container/token';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import * as is from './prop-rules';
@@ -5,6 +6,9 @@ import * as is from './prop-rules';
 // Shared with any other copy of the package.
 const INJECTED = Symbol.for('tagliatelle.injected');
 const IN_USE = Symbol.for('tagliatelle.injected.inUse');
+
+// What `await`, module loaders, test runners and schema libraries read of any value.
+const PROBED = /^(?:then$|asymmetricMatch$|nodeType$|[_$~@])/;
 
 /** What `injected` returns, in place of the value that its type promises. */
 export interface Placeholder {
@@ -40,25 +44,32 @@ export function injected(token: Token, pick?: (value: never) => unknown): unknow
   const rules = { token: is.required(is.aToken), pick: is.aFunction };
   is.checkProps('injected()', { token, pick }, rules);
   Reflect.set(globalThis, IN_USE, true);
-  const refuse = (): never => {
-    throw new TagliatelleError(
-      is.invalidProp(
-        `injected(${describeToken(token)}) was used as text or a number, but it has no value yet.`,
-        'Compute in its function: injected(token, (value) => …).',
-      ),
-    );
-  };
-  return Object.freeze({
-    [INJECTED]: { token, pick },
-    [Symbol.toPrimitive]: refuse,
-    toJSON: refuse,
+  const asText = (): never => refuse(token, 'used as text or a number');
+  const fields = { [INJECTED]: { token, pick }, [Symbol.toPrimitive]: asText, toJSON: asText };
+  // Its type is the value's, so `injected('env').ORIGIN` compiles, and must not give `undefined`.
+  return new Proxy(Object.freeze(fields), {
+    get: (target, name): unknown =>
+      typeof name === 'symbol' || name in target || PROBED.test(name)
+        ? Reflect.get(target, name)
+        : refuse(token, `asked for "${name}"`),
   });
+}
+
+function refuse(token: Token, how: string): never {
+  throw new TagliatelleError(
+    is.invalidProp(
+      `injected(${describeToken(token)}) was ${how}, but it has no value yet.`,
+      'Compute in its function: injected(token, (value) => …).',
+    ),
+  );
 }
 
 /** The placeholders among a tag's props, at any depth of plain objects and lists. */
 export function injectedIn(props: object): InjectedProp[] {
   // Props can be large, and most apps never call `injected`.
   if (!(IN_USE in globalThis)) return [];
+  const spread = Reflect.get(props, INJECTED) as Placeholder | undefined;
+  if (spread) refuse(spread.token, 'spread');
   return Object.entries(props).flatMap(([prop, value]) =>
     placeholdersIn(value).map((placeholder) => ({ ...placeholder, prop })),
   );
@@ -69,7 +80,7 @@ export function withValues(value: unknown, valueOf: (token: Token) => unknown): 
   const copies = new Map<unknown, object>();
   const fill = (inner: unknown): unknown => {
     const placeholder = placeholderOf(inner);
-    if (placeholder) return (placeholder.pick ?? ((whole) => whole))(valueOf(placeholder.token));
+    if (placeholder) return picked(placeholder, valueOf(placeholder.token));
     if (copies.has(inner) || placeholdersIn(inner).length === 0) return copies.get(inner) ?? inner;
     const copy = Array.isArray(inner) ? [...(inner as unknown[])] : { ...(inner as object) };
     copies.set(inner, copy);
@@ -77,6 +88,19 @@ export function withValues(value: unknown, valueOf: (token: Token) => unknown): 
     return copy;
   };
   return fill(value);
+}
+
+function picked({ token, pick }: Placeholder, whole: unknown): unknown {
+  if (!pick) return whole;
+  const value = pick(whole);
+  if (!types.isPromise(value)) return value;
+  value.catch(() => undefined);
+  throw new TagliatelleError(
+    is.invalidProp(
+      `The function given to injected(${describeToken(token)}) returned a promise, which is not awaited.`,
+      'Load the value in a provider with an async factory, and inject that.',
+    ),
+  );
 }
 
 function placeholdersIn(value: unknown): Placeholder[] {
@@ -96,7 +120,9 @@ function placeholdersIn(value: unknown): Placeholder[] {
 
 function placeholderOf(value: unknown): Placeholder | undefined {
   if (!isData(value)) return undefined;
-  return Object.getOwnPropertyDescriptor(value, INJECTED)?.value as Placeholder | undefined;
+  const found = Object.getOwnPropertyDescriptor(value, INJECTED)?.value as Placeholder | undefined;
+  // A spread copies the mark, and the value would then replace the fields beside it.
+  return found && !types.isProxy(value) ? refuse(found.token, 'spread') : found;
 }
 
 function isData(value: unknown): value is object {
