@@ -20,7 +20,22 @@ export function mayGuard(value: unknown, seen = new Set<unknown>()): boolean {
 
 /** A constant such as `GET_CONFIG = { pageSize: 20 }` is the file's own business. */
 export function isOwnConstant(name: string, value: unknown): boolean {
-  return name.endsWith('_CONFIG') && !mayGuard(value);
+  return name.endsWith('_CONFIG') && !seemsToGuard(value);
+}
+
+const GUARD_KEY =
+  /^(?:on|pre|can)[A-Z]|^use$|[Gg]uard|[Mm]iddleware|[Aa]uth(?!or(?!i[sz]))|[Hh]andler|[Ii]nterceptor|[Hh]ook|before|allow|[Pp]ermi|[Pp]olic|[Rr]ole|[Aa]ccess/;
+
+/** Within an object, a function counts only under a name such as `preHandler`, and not `slugify`. */
+function seemsToGuard(value: unknown, isNamed = true, seen = new Set<unknown>()): boolean {
+  if (isElement(value)) return true;
+  if (typeof value === 'function') return isNamed;
+  if (value === undefined) return seen.size === 0;
+  if (typeof value !== 'object' || value === null || seen.has(value)) return false;
+  seen.add(value);
+  return Object.entries(value).some(([key, inner]) =>
+    seemsToGuard(inner, Array.isArray(value) ? isNamed : GUARD_KEY.test(key), seen),
+  );
 }
 
 /** The cover that an export named in our style, such as `DELETE_CONFG`, is a misspelling of. */

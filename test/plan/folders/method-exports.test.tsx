@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { createApp, Group, h, Interceptor, Middleware, Provider } from 'tagliatelle';
 import { RateLimiter, Routes, Server } from 'tagliatelle';
+import { Swagger } from 'tagliatelle/swagger';
 import { createTestApp } from 'tagliatelle/testing';
 import { startApp, startupError } from '../../support/apps';
 import { folderWith } from '../../support/route-folder';
@@ -109,6 +110,9 @@ it.each([
   [{ GET_CONFIG: undefined }, /GET_CONFIG is undefined, not a component/],
   [{ GET_CONFIG: { preHandler: deny } }, /not a component.*GET_MIDDLEWARE/s],
   [{ GET_CONFIG: <Middleware use={deny} /> }, /not a component/],
+  [{ GET_CONFIG: { options: { auth: [deny] } } }, /not a component/],
+  [{ GET_CONFIG: { around: <Middleware use={deny} /> } }, /not a component/],
+  [{ GET_CONFIG: [deny] }, /not a component/],
   [{ GET_CONFIG: deny }, /GET_CONFIG does not render its children/],
   [{ GET_CONFIG: ({ children }) => [<Middleware use={deny} />, children] }, /TAG_COVERS_NOTHING/],
   [{ GET_MIDDLEWARE: undefined }, /"GET_MIDDLEWARE" holds undefined/],
@@ -129,6 +133,9 @@ it("stops start-up for a method's guard in a _config", async () => {
 
 it.each([
   [{ GET_CONFIG: { pageSize: 20 } }, [/GET_CONFIG is not a component/]],
+  [{ POST_CONFIG: { maxLength: 200, slug: ok } }, [/POST_CONFIG is not a component/]],
+  [{ GET_CONFIG: { formats: { csv: ok } } }, [/GET_CONFIG is not a component/]],
+  [{ GET_CONFIG: null }, [/GET_CONFIG is not a component/]],
   [{ POST_CONFIG: 'text' }, [/POST_CONFIG is not a component/]],
   [{ getMiddleware: deny, GET_GUARD: [deny] }, [/"getMiddleware" guards nothing/, /"GET_GUARD"/]],
   [{ getConfig: ok, JWT_CONFIG: { sign: ok }, HOST_CONFIG: ok, APP_CONFIG: {} }, []],
@@ -137,4 +144,21 @@ it.each([
   const app = await startApp(folder({ 'index.js': { GET: ok, ...exports } }));
   expect(await statuses(app, 'GET')).toEqual([200]);
   expect(app.logs.map(({ msg }) => msg)).toEqual(warnings.map((it) => expect.stringMatching(it)));
+});
+
+it("shows in Swagger what a method's config declares, for that method alone", async () => {
+  const security = [{ bearer: [] }];
+  const DELETE_CONFIG = ({ children }) => (
+    <Group schema={{ security }}>
+      <Middleware use={deny}>{children}</Middleware>
+    </Group>
+  );
+  const components = { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } } } as const;
+  const app = await startApp([
+    <Swagger openapi={{ components }} />,
+    folder({ 'index.js': { GET: ok, DELETE: ok, DELETE_CONFIG } }),
+  ]);
+  const operations = (await app.inject('/docs/json')).json().paths['/'];
+  expect([operations.get.security, operations.delete.security]).toEqual([undefined, security]);
+  expect(await statuses(app, 'GET', 'DELETE')).toEqual([200, 403]);
 });
