@@ -46,6 +46,7 @@ function describeIssue({ path, message }: Issue, source: Source): string {
   if (path !== '' && own === undefined && /requir|undefined|must be|should not be/i.test(message)) {
     return `${name}: it is not set`;
   }
+  if (own === '' && /requir|undefined/i.test(message)) return `${name}: it is empty`;
   // valibot ends its messages with what it got, after any conversion.
   const said = message.replace(/(?:,? but received|: Received) .*$/s, '');
   const tells = ([key, value]: [string, unknown]): boolean =>

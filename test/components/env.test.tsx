@@ -157,3 +157,13 @@ it('refuses a bad schema, and a source that is text without quoting it', async (
   expect(message).toMatch(/"source" of <Env> is not an object/);
   expect(message).not.toMatch(/hunter2/);
 });
+
+it('says that a setting is empty, where that counts as missing', async () => {
+  const { message } = await startupError(
+    <Server>
+      <Env schema={z.object({ PORT: z.number() })} source={{ PORT: '' }} />
+      <Get path="/" handler={() => 'ok'} />
+    </Server>,
+  );
+  expect(message).toContain('PORT: it is empty');
+});
