@@ -100,7 +100,8 @@ export class Exchange extends Run {
   protected override onSignal(): void {
     const { outlet, reply } = this;
     const abortUnlessSent = (): void => {
-      if (!reply.sent) this.abort(new ClientGone());
+      // `reply.sent` is true from the moment that a reply is hijacked, as it is for a socket.
+      if (!reply.raw.writableEnded) this.abort(new ClientGone());
     };
     if (outlet.hasEnded()) abortUnlessSent();
     else outlet.whenEnded(abortUnlessSent);

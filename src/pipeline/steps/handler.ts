@@ -27,7 +27,8 @@ export class HandlerStep implements Step {
     const validating = validate?.(run, props);
     if (isThenable(validating)) {
       Promise.resolve(validating)
-        .then(() => conclude(handler(props), run, sink))
+        // The time may have run out meanwhile.
+        .then(() => conclude(run.outlet.isAnswered() ? undefined : handler(props), run, sink))
         .catch((error) => sink.fail(run, error));
     } else {
       conclude(handler(props), run, sink);

@@ -49,7 +49,7 @@ export function recordedBody(request: FastifyRequest, place: Place): Buffer {
 
 /** As Fastify decides whether to parse one. */
 function hasBody({ method, headers }: FastifyRequest): boolean {
-  if (method === 'GET' || method === 'HEAD') return false;
+  if (method === 'GET' || method === 'HEAD' || headers['content-length'] === '0') return false;
   const announced = headers['content-type'] ?? headers['transfer-encoding'];
   return announced !== undefined || Number(headers['content-length']) > 0;
 }

@@ -98,6 +98,7 @@ export function closeForError(error: unknown, socket: WebSocket, request: Fastif
   if (String((error as { code?: unknown } | null)?.code).startsWith('WS_ERR_')) {
     return request.log.info({ err: error }, 'A WebSocket client broke the protocol');
   }
+  if (exchangeIn(request)?.wasAbortedBy(error)) return;
   request.log.error({ err: error }, 'A WebSocket handler failed');
   socket.close(INTERNAL_ERROR, 'Internal Server Error');
 }
