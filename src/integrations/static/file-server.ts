@@ -2,7 +2,7 @@ import path from 'node:path';
 import type plugin from '@fastify/static';
 import type { FastifyStaticOptions, SendOptions } from '@fastify/static';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { HttpError } from '../../index';
+import { HttpError, TagliatelleError } from '../../index';
 import { captureReplyMethods, loadPeer } from '../seam';
 import type { StaticProps } from './props';
 import { isAtOrInside, isHeldBy, realLocation } from './roots';
@@ -32,6 +32,7 @@ export async function createFileServer(
   options: PluginOptions,
 ): Promise<FileServer> {
   const methods = captureReplyMethods<Method>(scope);
+  const allowedPath = answeringAtOnce(options.allowedPath);
   await scope.register(loadPeer<typeof plugin>('Static', '@fastify/static'), {
     ...options,
     root: roots.length > 1 ? roots : roots[0],
@@ -39,7 +40,8 @@ export async function createFileServer(
     // The plugin only looks for an index of a folder with no trailing slash in a list of names.
     index: typeof options.index === 'string' ? [options.index] : options.index,
     onFile: confined(roots, options.onFile),
-    allowedPath: options.list ? listable(options.allowedPath) : options.allowedPath,
+    setHeaders: loggingRejections(options.setHeaders),
+    allowedPath: options.list ? listable(allowedPath) : allowedPath,
   } as FastifyStaticOptions);
 
   const send: FileServer['send'] = (reply, file, { roots: from = roots, saveAs, ...own } = {}) => {
@@ -61,6 +63,33 @@ function confined(roots: string[], onFile: Sending['onFile']): Sending['onFile']
   return async (file, stat) => {
     if (!(await isHeldBy(file, roots))) throw new HttpError(404);
     await onFile?.(file, stat);
+  };
+}
+
+/** The plugin would take a promise for a yes, and serve the file. */
+function answeringAtOnce(allowedPath: PluginOptions['allowedPath']): PluginOptions['allowedPath'] {
+  if (!allowedPath) return undefined;
+  return (...asked) => {
+    const verdict: unknown = allowedPath(...asked);
+    if (typeof (verdict as PromiseLike<unknown> | null)?.then !== 'function') return !!verdict;
+    Promise.resolve(verdict).catch(() => undefined);
+    throw new TagliatelleError({
+      code: 'TAG_INVALID_RESULT',
+      summary: 'The allowedPath of <Static> gave a promise, and has to answer at once.',
+      fix: 'Return true or false. To wait for an answer, put a <Middleware> above the tag.',
+    });
+  };
+}
+
+/** The plugin ignores a promise, whose rejection would end the process. */
+function loggingRejections(setHeaders: PluginOptions['setHeaders']): PluginOptions['setHeaders'] {
+  if (typeof setHeaders !== 'function') return setHeaders;
+  return (reply, ...rest) => {
+    const result: unknown = setHeaders(reply, ...rest);
+    if (!result) return;
+    Promise.resolve(result === reply ? undefined : result).catch((err: unknown) =>
+      reply.log.error({ err }, 'The setHeaders of <Static> failed'),
+    );
   };
 }
 

@@ -57,7 +57,7 @@ function revalidating(
   return (reply, file, stat) => {
     if (pages.includes(file.replace(/\.(?:br|gz|deflate)$/, '')))
       reply.header('cache-control', 'no-cache');
-    setHeaders?.(reply, file, stat);
+    return setHeaders?.(reply, file, stat);
   };
 }
 

@@ -300,3 +300,22 @@ describe('spa', () => {
     expect(pages.map(({ body }) => body)).toEqual(['home', 'private home', NOT_FOUND]);
   });
 });
+
+describe('an async callback', () => {
+  test.each([
+    ['refuses', async () => false],
+    ['rejects', () => Promise.reject(new Error('no'))],
+  ])('as allowedPath serves no file when it %s', async (_name, allowedPath) => {
+    const app = await start(<Static root="public" allowedPath={allowedPath as never} />);
+    expect((await app.inject('/app.js')).statusCode).toBe(500);
+    expect(app.logs).toMatchObject([{ msg: expect.stringContaining('allowedPath') }]);
+  });
+
+  test('as setHeaders has its rejection logged', async () => {
+    const app = await start(
+      <Static root="public" spa setHeaders={() => Promise.reject(new Error('no'))} />,
+    );
+    expect(await bodies(app, '/app.js')).toEqual(['0123456789']);
+    expect(app.logs).toMatchObject([{ err: { message: 'no' } }]);
+  });
+});
