@@ -81,13 +81,20 @@ function withCoercion(
       settled.errors?.some(mayBeMistyped) ? retry(settled) : settled,
     ) as ReturnType<Check>;
 
+  // A large body has room for few copies, so one that fails is let go before the next is made.
+  const tryCopy = (copy: (sent: unknown) => unknown, sent: unknown): ReturnType<Check> =>
+    andThen(exact(copy(sent)), (verdict) =>
+      verdict.errors ? { value: undefined, errors: verdict.errors } : verdict,
+    ) as ReturnType<Check>;
+  const converted = (sent: unknown): unknown => coerceMisfits(sent, declared());
+
   return (sent) =>
     // A branch that fails has already removed fields and added defaults, so it gets a copy.
-    orElse(exact(isBranched ? copyData(sent) : sent), () =>
+    orElse(isBranched ? tryCopy(copyData, sent) : exact(sent), () =>
       orElse(
-        exact(coerceMisfits(sent, declared())),
+        tryCopy(converted, sent),
         ({ errors }) =>
-          andThen(coercing(coerceMisfits(sent, declared())), (coerced) =>
+          andThen(coercing(converted(sent)), (coerced) =>
             coerced.errors && isBranched
               ? { value: sent, errors }
               : exact(undoGuesses(sent, coerced.value)),
