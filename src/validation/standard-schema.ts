@@ -8,7 +8,7 @@ import { inputTypesOf } from './standard-input-types';
 import { createTextConverter, type TextConverter } from './text-converter';
 import { checkValibot, noteArraysForObjects, type ValibotNode } from './valibot-internals';
 import { isLarge, WorkBudget } from './work-budget';
-import { checkZod, isZod, type ZodSchema } from './zod-internals';
+import { checkZod, isZod, validatorOf, type ZodSchema } from './zod-internals';
 
 type Result = StandardSchemaV1.Result<unknown>;
 
@@ -19,6 +19,7 @@ export function isStandardSchema(schema: unknown): schema is StandardSchemaV1 {
 export function compileStandardSchema(schema: StandardSchemaV1, maxIssues: number): PartValidator {
   const standard = schema['~standard'];
   const valibot = standard.vendor === 'valibot' ? (schema as unknown as ValibotNode) : undefined;
+  const check = validatorOf(schema);
   let convert: TextConverter | undefined;
   let declared: DeclaredTypes | undefined;
   const declaredTypes = (): DeclaredTypes =>
@@ -44,7 +45,7 @@ export function compileStandardSchema(schema: StandardSchemaV1, maxIssues: numbe
         // A coercing schema takes "maybe" for true, so its consent is not enough.
         return misread.length > 0 ? { issues: misread } : { value: result.value };
       };
-      const result = budget ? checkWithin(budget, schema, value) : standard.validate(value);
+      const result = budget ? checkWithin(budget, schema, value) : check(value);
       return isPromiseLike(result) ? result.then(conclude, refuseOverflow) : conclude(result);
     },
   };

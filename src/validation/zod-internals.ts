@@ -25,7 +25,9 @@ interface Definition extends Partial<Record<ChildKey, ZodNode>> {
   value?: unknown;
   values?: object;
   entries?: object;
-  checks?: { kind?: string }[];
+  checks?: (ZodNode & { kind?: string })[];
+  /** The kind of a check in zod 4. */
+  check?: string;
   discriminator?: string;
 }
 
@@ -168,6 +170,7 @@ export function checkZod(
   value: unknown,
   budget: WorkBudget,
 ): Result | Promise<Result> {
+  watchCallbacks(schema);
   meter(schema);
   // zod 3 passes on nothing of a caller's but the error map.
   const errorMap = (_issue: unknown, { defaultError }: { defaultError: string }): object => ({
@@ -176,14 +179,88 @@ export function checkZod(
   const context = schema._zod
     ? { [METER]: { budget } }
     : { errorMap: Object.assign(errorMap, { [METER]: { budget } }) };
+  return parseZod(schema, value, context);
+}
+
+/** `~standard.validate`, or one to use instead if the schema is zod's and may call the user's code. */
+export function validatorOf(
+  schema: StandardSchemaV1,
+): (value: unknown) => Result | Promise<Result> {
+  const standard = schema['~standard'];
+  if (!isZod(schema) || !('safeParse' in schema)) return (value) => standard.validate(value);
+  let callsOut: boolean | undefined;
+  // On first use, because a lazy part may not be defined before.
+  return (value) =>
+    (callsOut ??= watchCallbacks(schema))
+      ? parseZod(schema as unknown as ZodSchema, value, {})
+      : standard.validate(value);
+}
+
+let isTryingAtOnce = false;
+
+function parseZod(schema: ZodSchema, value: unknown, context: object): Result | Promise<Result> {
   const toResult = (parsed: ParseResult): Result =>
     parsed.success ? { value: parsed.data } : { issues: parsed.error.issues ?? [] };
+  const wasTrying = isTryingAtOnce;
   try {
+    isTryingAtOnce = true;
     return toResult(schema.safeParse(value, context));
   } catch {
     // The schema is asynchronous, or it throws and will do so again.
+    isTryingAtOnce = false;
     return schema.safeParseAsync(value, context).then(toResult);
+  } finally {
+    isTryingAtOnce = wasTrying;
   }
+}
+
+// A lazy schema can be endless.
+const MAX_WATCHED = 20_000;
+const MAX_WATCHED_DEPTH = 64;
+const watched = new WeakMap<ZodNode, boolean>();
+const watchers = new WeakSet<object>();
+
+/**
+ * zod learns that a refinement or a transform is asynchronous by calling it, and then abandons its
+ * promise, whose rejection would end the process. Says whether the schema has any such callback.
+ */
+function watchCallbacks(root: ZodNode): boolean {
+  let isFound = watched.get(root);
+  if (isFound !== undefined) return isFound;
+  isFound = false;
+  const nodes = new Map([[root, 0]]);
+  for (const [node, depth] of nodes) {
+    for (const [owner, name] of callbacksOf(node)) isFound = watch(owner, name) || isFound;
+    if (nodes.size > MAX_WATCHED || depth === MAX_WATCHED_DEPTH) continue;
+    const lazy = !node._zod && node._def?.getter ? [node._def.getter()] : [];
+    for (const child of [...childrenOf(node), ...lazy])
+      if (!nodes.has(child)) nodes.set(child, depth + 1);
+  }
+  watched.set(root, isFound);
+  return isFound;
+}
+
+type Callback = [owner: object | undefined, name: string];
+
+function callbacksOf({ _zod, _def }: ZodNode): Callback[] {
+  if (!_zod) return ['refinement', 'transform'].map((name) => [_def?.effect, name]);
+  const checks = [_zod, ...(_zod.def.checks ?? []).map((check) => check._zod)];
+  const custom = checks.filter((check) => check?.def.check === 'custom');
+  return [[_zod.def, 'transform'], ...custom.map((check): Callback => [check, 'check'])];
+}
+
+function watch(owner: object | undefined, name: string): boolean {
+  const callback: unknown = owner && Reflect.get(owner, name);
+  if (typeof callback !== 'function') return false;
+  if (watchers.has(callback)) return true;
+  const watcher = function (this: unknown, ...args: unknown[]): unknown {
+    const result: unknown = Reflect.apply(callback, this, args);
+    if (!isTryingAtOnce || !isPromiseLike(result)) return result;
+    result.then(undefined, () => undefined);
+    throw new Error('The schema is asynchronous.');
+  };
+  watchers.add(watcher);
+  return Reflect.set(owner as object, name, watcher);
 }
 
 const CUT_SHORT = 'has too many faults to be checked to its end';

@@ -158,3 +158,33 @@ test("valibot's long asynchronous lists and records keep their values and paths"
   faulty.list[599] = faulty.byId[70] = -1;
   expect((await app.json(faulty)).paths).toEqual(['list.599', 'byId.70']);
 });
+
+describe.each([
+  ['zod', z],
+  ['zod 3', zod3 as unknown as typeof z],
+])('%s with a callback that rejects', (_name, zod) => {
+  test.each([
+    ['refine', (fail) => zod.string().refine(fail)],
+    ['superRefine', (fail) => zod.string().superRefine(fail)],
+    ['transform', (fail) => zod.string().transform(fail)],
+    ['a lazy part', (fail, part = zod.string().refine(fail)) => zod.lazy(() => part)],
+  ])('leaves no promise unhandled: %s', async (_kind, make) => {
+    const chain = [];
+    // Notes each promise that is derived from it, and whether that has a handler.
+    class Traced extends Promise<never> {
+      isHandled = false;
+      override then(onValue?, onError?) {
+        this.isHandled = true;
+        const next = super.then(onValue, onError);
+        if (!onError) chain.push(next);
+        return next as never;
+      }
+    }
+    const fail = () => chain[chain.push(Traced.reject(new Error('no database'))) - 1];
+    const app = await echoApp({ body: zod.object({ a: make(fail) }) });
+
+    for (const a of ['small', 'large'.repeat(10_000)])
+      expect((await app.json({ a })).status).toBe(500);
+    expect(chain.filter(({ isHandled }) => !isHandled)).toEqual([]);
+  });
+});

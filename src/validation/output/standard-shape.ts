@@ -3,6 +3,7 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { DeclaredTypes } from '../declared-types';
 import { andThen } from '../outcome';
 import { inputTypesOf } from '../standard-input-types';
+import { validatorOf } from '../zod-internals';
 import { adapt } from './adapt';
 import { ANY_KEY, MAX_FLAWS, Misfit, type Flaw, type Shape } from './misfit';
 import { prune } from './prune';
@@ -15,7 +16,7 @@ const STRIPPING_VENDORS = ['zod', 'valibot'];
 
 /** A response as a Standard Schema gives it. */
 export function standardShape(schema: StandardSchemaV1, warnings: string[]): Shape {
-  const standard = schema['~standard'];
+  const check = validatorOf(schema);
   const strip = stripperFor(schema, warnings);
   let types: DeclaredTypes | undefined;
   const declared = (): DeclaredTypes => (types ??= DeclaredTypes.of(inputTypesOf(schema), {}));
@@ -31,10 +32,10 @@ export function standardShape(schema: StandardSchemaV1, warnings: string[]): Sha
     }
   };
   return (source) =>
-    andThen(standard.validate(source), (result) => {
+    andThen(check(source), (result) => {
       const adapted = result.issues ? adapt(source, declared()) : source;
       if (Object.is(adapted, source)) return conclude(result, source);
-      return andThen(standard.validate(adapted), (second) => conclude(second, source));
+      return andThen(check(adapted), (second) => conclude(second, source));
     });
 }
 
