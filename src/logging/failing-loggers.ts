@@ -1,5 +1,5 @@
 import type { FastifyBaseLogger } from 'fastify';
-import type { LogFn, Logger } from 'pino';
+import type { Logger, LoggerOptions } from 'pino';
 import { lossNotice } from './destinations/standard-streams';
 import { describeError, isError } from './error-fields/describe-error';
 import { scrubText } from './error-fields/scrub-text';
@@ -38,16 +38,29 @@ export function guardLineMaking(logger: Logger): void {
   );
 }
 
-/** A `hooks.logMethod` that drops the line if it throws. It may be there to hide something. */
-export function guardHook<Hook extends (this: Logger, ...args: never[]) => void>(hook: Hook): Hook {
-  const onLoss = lossNotice('a logger');
-  return function (this: Logger, ...args: never[]) {
+/** A callback of logging that may throw or reject. Its line is dropped: it may be there to hide something. */
+export function guardHook<Hook extends (this: never, ...args: never[]) => unknown>(
+  hook: Hook,
+  onLoss = lossNotice('a logger'),
+): Hook {
+  return function (this: never, ...args: never[]) {
     try {
-      hook.apply(this, args);
+      const result = hook.apply(this, args);
+      if (result instanceof Promise) result.catch(onLoss);
+      return result;
     } catch (failure) {
-      onLoss(failure);
+      return onLoss(failure);
     }
   } as Hook;
+}
+
+/** pino's options, with the callbacks guarded that it calls before it makes a line. */
+export function withGuardedHooks<Options extends LoggerOptions>(options: Options): Options {
+  const { hooks, onChild } = options;
+  const guarded = { ...options };
+  if (hooks?.logMethod) guarded.hooks = { ...hooks, logMethod: guardHook(hooks.logMethod) };
+  if (onChild) guarded.onChild = guardHook(onChild);
+  return guarded;
 }
 
 /** A stand-in for a logger that is not pino's, whose methods neither throw nor reject. */
@@ -56,16 +69,9 @@ export function guardForeignLogger(
   onLoss = lossNotice('the loggerInstance'),
 ): FastifyBaseLogger {
   if (typeof logger !== 'object' || logger === null || isPino(logger)) return logger;
-  const attempt = (method: Method, args: unknown[]): unknown => {
-    try {
-      const result = method.apply(logger, args);
-      if (result instanceof Promise) result.catch(onLoss);
-      return result;
-    } catch (failure) {
-      return onLoss(failure);
-    }
-  };
-  const guarded = (key: unknown, method: Method): Method | LogFn => {
+  const attempt = (method: Method, args: unknown[]): unknown =>
+    guardHook(method, onLoss).apply(logger, args);
+  const guarded = (key: unknown, method: Method): Method => {
     if (LEVELS.includes(key)) return (...args: unknown[]) => void attempt(method, args);
     if (key !== 'child') return method.bind(logger);
     return (...args: unknown[]) =>

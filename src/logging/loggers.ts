@@ -9,7 +9,7 @@ import {
   describingErrors,
   withOurErrorSerializer,
 } from './error-fields/install';
-import { guardHook, guardLineMaking } from './failing-loggers';
+import { guardHook, guardLineMaking, withGuardedHooks } from './failing-loggers';
 import { replacePart } from './pino-internals';
 import { prettyFormat } from './pretty-format';
 import { withCredentials } from './redaction';
@@ -114,13 +114,14 @@ export class Loggers {
         { write: () => undefined },
       ) as Logger;
     }
+    const guarded = withGuardedHooks(options);
     const logger = pino(
       {
-        ...options,
+        ...guarded,
         level,
         redact: withCredentials(options.redact),
         serializers: withOurErrorSerializer({ ...SERIALIZERS, ...options.serializers }),
-        hooks: { ...options.hooks, logMethod: guardHook(describingErrors(options)) },
+        hooks: { ...options.hooks, logMethod: guardHook(describingErrors(guarded)) },
       },
       stream ? this.use(stream) : this.standardOutput(options),
     );

@@ -1,3 +1,4 @@
+import { LogController } from 'fastify';
 import { pino } from 'pino';
 import { Get, Logger, Server } from 'tagliatelle';
 import { lossNotice } from '../../src/logging/destinations/standard-streams';
@@ -44,9 +45,24 @@ it.each([
   ['mixin', { mixin: broken }],
   ['formatter', { formatters: { log: broken } }],
   ['logMethod', { hooks: { logMethod: broken } }],
+  ['async logMethod', { hooks: { logMethod: async () => broken() } }],
+  ['onChild', { onChild: broken }],
   ['streamWrite', { hooks: { streamWrite: broken } }],
 ])('keeps serving, and reports the loss, when a %s always throws', async (_name, options) => {
   expect(await statuses({}, <Logger stream={logSink().stream} {...options} />)).toEqual([200, 500]);
+  expect(losses).toHaveBeenCalledWith(new Error('broken'));
+});
+
+class BrokenController extends LogController {
+  override incomingRequest = broken;
+}
+
+it.each([
+  ['logController', { logController: new BrokenController() }],
+  ['logMethod', { logger: { hooks: { logMethod: broken } } }],
+])("outlives a %s among Fastify's options", async (_name, options) => {
+  const logger = { ...options['logger'], stream: logSink().stream };
+  expect(await statuses({ options: { ...options, logger } })).toEqual([200, 500]);
   expect(losses).toHaveBeenCalledWith(new Error('broken'));
 });
 

@@ -4,7 +4,8 @@ import {
   type FastifyRequest,
   type FastifyServerOptions,
 } from 'fastify';
-import { guardForeignLogger } from '../../logging/failing-loggers';
+import type { LoggerOptions } from 'pino';
+import { guardForeignLogger, guardHook, withGuardedHooks } from '../../logging/failing-loggers';
 import { isKind } from '../../plan/nodes';
 import type { Plan } from '../../plan/plan';
 import { exchangeIn } from '../exchange';
@@ -30,18 +31,32 @@ class OneLinePerRequest extends LogController {
   }
 }
 
+/** Fastify calls a controller outside any hook too. It stays the receiver, for its private fields. */
+function guardedController(controller: LogController): LogController {
+  const guarded = Object.create(controller) as LogController;
+  for (const name of Object.getOwnPropertyNames(LogController.prototype)) {
+    const method = Reflect.get(controller, name) as (...args: unknown[]) => unknown;
+    if (name !== 'constructor') Reflect.set(guarded, name, guardHook(method.bind(controller)));
+  }
+  return guarded;
+}
+
 /** Fastify's logging options, changed so that they suit a tree whose loggers are its `Logger` tags. */
 export function loggingOptions(options: FastifyServerOptions): FastifyServerOptions {
   const { logController, childLoggerFactory: factory } = options;
   const changed: FastifyServerOptions = {};
   if (!logController || logController.constructor === LogController) {
     changed.logController = new OneLinePerRequest(logController ?? options);
+  } else if (logController instanceof LogController) {
+    changed.logController = guardedController(logController);
   }
+  const logger = options.logger as LoggerOptions | undefined;
+  if (logger?.hooks || logger?.onChild) changed.logger = withGuardedHooks(logger);
   if (options.loggerInstance) changed.loggerInstance = guardForeignLogger(options.loggerInstance);
   if (factory && !options.logger && !options.loggerInstance) {
-    changed.childLoggerFactory = function (logger, ...rest) {
+    changed.childLoggerFactory = function (parent, ...rest) {
       // Fastify first calls it with a stub, for a child that nothing will use.
-      return 'level' in logger ? factory.call(this, logger, ...rest) : logger;
+      return 'level' in parent ? factory.call(this, parent, ...rest) : parent;
     };
   }
   return changed;

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import type { FastifyInstance, FastifyServerOptions } from 'fastify';
 import { asThrown } from '../failure/thrown';
 
@@ -44,6 +45,10 @@ export class EarlyCallbacks {
       const given = options[name] as Callback | undefined;
       if (given) guarded[name] = this.replaced(name, given, usual[name] as Callback) as never;
     }
+    for (const name of ['onBadUrl', 'onMaxParamLength', 'defaultRoute']) {
+      const given = Reflect.get(router, name) as Callback | undefined;
+      if (given) Reflect.set(router, name, this.replaced(name, given, answerBluntly));
+    }
     return guarded;
   }
 
@@ -76,7 +81,12 @@ export class EarlyCallbacks {
     const { failures } = this;
     return function (this: unknown, ...args: Parameters<Given>) {
       try {
-        return callback.apply(this, args);
+        const result = callback.apply(this, args);
+        if (!(result instanceof Promise)) return result;
+        result.catch(() => undefined);
+        throw new TypeError(
+          `${callback.name || 'An option of <Server>'} gave a promise, and has to answer at once.`,
+        );
       } catch (error) {
         const [owner, result] = standIn(...args);
         failures.set(owner, { error });
@@ -104,4 +114,12 @@ export class EarlyCallbacks {
       }
     } as Given;
   }
+}
+
+/** For a callback of the router, whose last argument is Node's response. */
+function answerBluntly(...args: unknown[]): void {
+  const response = args.at(-1) as ServerResponse;
+  if (response.headersSent) return void response.destroy();
+  response.writeHead(500, { 'content-type': 'application/json; charset=utf-8' });
+  response.end('{"error":"Internal Server Error"}');
 }

@@ -21,6 +21,7 @@ describe('an option that Fastify calls before any hook', () => {
   it.each([
     ['genReqId', { genReqId: (raw) => unless(isBad(raw), 'id') }],
     ['rewriteUrl', { rewriteUrl: (raw) => unless(isBad(raw), raw.url) }],
+    ['an async one', { rewriteUrl: (raw) => (isBad(raw) ? Promise.resolve('/') : raw.url) }],
     ['querystringParser', { routerOptions: { querystringParser: parser } }],
     ['a constraint', { routerOptions: { constraints: { tenant: strategy } } }],
   ])('fails only the request for which it throws: %s', async (name, options) => {
@@ -32,7 +33,7 @@ describe('an option that Fastify calls before any hook', () => {
 
     const failed = await app.inject('/?bad');
     expect([failed.statusCode, failed.body]).toEqual([500, '{"error":"Internal Server Error"}']);
-    expect(app.logs).toMatchObject([{ level: 50, err: { message: 'broken' } }]);
+    expect(app.logs).toMatchObject([{ level: 50, msg: expect.stringMatching(/broken|a promise/) }]);
     expect(handler).not.toHaveBeenCalled();
     expect((await app.inject('/?good')).body).toBe('ok');
   });
@@ -52,10 +53,13 @@ describe('an option that Fastify calls before any hook', () => {
     ['frameworkErrors', broken, 'GET /%zz HTTP/1.0', 400],
     ['frameworkErrors', async () => broken(), 'GET /%zz HTTP/1.0', 400],
     ['clientErrorHandler', broken, 'nonsense', 400],
+    ['onBadUrl', broken, 'GET /%zz HTTP/1.0', 500],
   ])('gives way to the usual %s', async (name, callback, line, status) => {
     const { lines, stream } = logSink();
+    const own =
+      name === 'onBadUrl' ? { routerOptions: { [name]: callback } } : { [name]: callback };
     const app = await startTree(
-      <Server options={{ logger: { level: 'error', stream }, [name]: callback }}>
+      <Server options={{ logger: { level: 'error', stream }, ...own }}>
         <Get path="/:id?" handler={() => 'ok'} />
       </Server>,
     );
