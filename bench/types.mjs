@@ -1,14 +1,15 @@
 // What generated types cost: `tagliatelle types` beyond loading the app, and `tsc` against
-// hand-written types. After `npm run build`, it also runs alone: node bench/types.mjs [rounds]
+// hand-written types.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
 const checkout = path.dirname(import.meta.dirname);
-const CLI = path.join(checkout, 'dist/cli/main.js');
+const installed = path.join(import.meta.dirname, 'node_modules/tagliatelle');
+const CLI = path.join(installed, 'dist/cli/main.js');
 const TSC = path.join(checkout, 'node_modules/typescript/bin/tsc');
-const SIZES = [50, 250, 500];
+const SIZES = [500];
 const ROUTES_PER_FOLDER = 10;
 
 const range = (length) => Array.from({ length }, (_, index) => index);
@@ -95,7 +96,7 @@ function makeProject(dir, routes, isGenerated) {
     fs.writeFileSync(path.join(dir, name), text);
   }
   fs.mkdirSync(path.join(dir, 'node_modules'));
-  fs.symlinkSync(checkout, path.join(dir, 'node_modules/tagliatelle'), 'junction');
+  fs.symlinkSync(installed, path.join(dir, 'node_modules/tagliatelle'), 'junction');
   for (const name of ['zod', '@types']) {
     fs.symlinkSync(
       path.join(checkout, 'node_modules', name),
@@ -135,10 +136,11 @@ function measure(scratch, routes, rounds) {
   return [routes, ...seconds, (middle('tsc') / middle('tscByHand')).toFixed(2)];
 }
 
-/** Prints a table of CPU times. */
+/** Gives the lines of a table of CPU times. */
 export function measureTypes(rounds) {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'tagliatelle-bench-'));
-  const row = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  const lines = [];
+  const row = (cells) => lines.push(`| ${cells.join(' | ')} |`);
   const heads = [
     'Routes',
     'Loading the app',
@@ -147,19 +149,12 @@ export function measureTypes(rounds) {
     'tsc, generated',
     'Ratio',
   ];
-  console.log(`\nGenerated types: CPU time, the median of ${rounds}\n`);
   row(heads);
   row(heads.map(() => '---'));
   try {
     for (const routes of SIZES) row(measure(scratch, routes, rounds));
+    return lines;
   } finally {
     fs.rmSync(scratch, { recursive: true, force: true });
   }
-}
-
-if (process.argv[1] === import.meta.filename) {
-  const rounds = Number(process.argv[2] ?? 3);
-  if (!Number.isInteger(rounds) || rounds < 1)
-    throw new Error('Usage: node bench/types.mjs [rounds]');
-  measureTypes(rounds);
 }

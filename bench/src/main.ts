@@ -1,4 +1,7 @@
-import { describeMachine, findCores, hasWrk } from './harness/machine.js';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { writePage } from './harness/page.js';
+import { CHECKOUT, describeMachine, findCores, isInstalled } from './harness/machine.js';
 import { resultTable, type Row } from './harness/report.js';
 import { scenarios } from './scenarios/catalog.js';
 import type { Scenario, Settings } from './scenarios/scenario.js';
@@ -6,28 +9,39 @@ import type { Scenario, Settings } from './scenarios/scenario.js';
 interface Options extends Omit<Settings, 'cores'> {
   scenarios: string[];
   profile: boolean;
+  write: boolean;
+  against?: string;
 }
 
 const UNPINNED =
   'Warning: nothing is pinned, which needs taskset (util-linux) and two cores. The servers do not ' +
   'share one core, so the throughput ratios are noisier, and not comparable with pinned ones.';
 
-function select({ scenarios: names, profile }: Options): [string, Scenario][] {
-  const all = Object.entries(scenarios);
-  const loaded = names.some((name) => scenarios[name]?.needsWrk);
-  if (loaded && !hasWrk()) {
-    const others = all.filter(([, { needsWrk }]) => !needsWrk).map(([name]) => name);
-    throw new Error(
-      'wrk is not on the PATH, and throughput cannot be measured without it. Install it ' +
-        `(apt install wrk, brew install wrk), or run: npm run bench -- ${others.join(' ')}`,
-    );
+const RESULTS = join(CHECKOUT, 'bench/results.md');
+
+/** Fails, before anything is measured, if the machine lacks what a scenario needs. */
+function select({ scenarios: names }: Options): [string, Scenario][] {
+  const selected = names
+    .filter((name) => name !== 'types')
+    .map((name): [string, Scenario] => [name, scenarios[name]!]);
+  for (const [name, { needs }] of selected) {
+    if (needs && !existsSync('/proc/self/stat')) {
+      throw new Error(
+        `"${name}" reads CPU time from /proc, which this system lacks. Run it on Linux, or choose startup, testing, heap or types.`,
+      );
+    }
+    const missing = needs?.find((program) => !isInstalled(program));
+    if (missing)
+      throw new Error(
+        `"${name}" needs ${missing} on the PATH. Install it, or name other scenarios.`,
+      );
   }
-  return all.filter(([name]) => names.includes(name) || (name === 'control' && loaded && !profile));
+  return selected;
 }
 
 // A scenario that fails must not cost the figures of the others.
 async function attempt<T>(name: string, work: () => Promise<T[]>): Promise<T[] | undefined> {
-  console.error(`Running ${name}`);
+  console.error(`Running ${name}, at ${Math.round(process.uptime())} s`);
   try {
     return await work();
   } catch (error) {
@@ -39,34 +53,56 @@ async function attempt<T>(name: string, work: () => Promise<T[]>): Promise<T[] |
 
 async function printProfiles(selected: [string, Scenario][], settings: Settings): Promise<void> {
   for (const [name, scenario] of selected) {
-    const summaries = await attempt(name, () => scenario.profile(settings));
+    const summaries = await attempt(name, async () => scenario.profile?.(settings) ?? []);
     if (summaries?.length === 0) console.error(`${name} has no server of ours to profile.`);
     for (const summary of summaries ?? []) console.log(`\n${summary}\n`);
   }
 }
 
-async function printResults(selected: [string, Scenario][], settings: Settings): Promise<void> {
-  const rows: Row[] = [];
-  for (const [name, scenario] of selected) {
-    const failure = { measure: name, samples: [], detail: 'Failed, as logged above' };
-    rows.push(...((await attempt(name, () => scenario.measure(settings))) ?? [failure]));
-  }
-  const { server, load } = settings.cores;
+function describeRun({ rounds, fewerRounds, warmup, seconds, cores }: Settings, against?: string) {
   const notes = [
-    'Measured is the median of the rounds, and the spread is their lowest and highest.',
-    ...new Set(selected.map(([, scenario]) => scenario.method(settings))),
-    server === undefined
-      ? UNPINNED
-      : `Servers under load are pinned to core ${server}, and wrk to core ${load}.`,
     ...describeMachine(),
+    `Rounds: ${rounds} for the workload's table and for start-up, and ${fewerRounds} for the features and the types. A round of load has ${warmup} s of warm-up and ${seconds} s of measuring.`,
+    ...(against ? [`The other commit is ${against}.`] : []),
+    ...(cores.server === undefined ? [UNPINNED] : []),
   ];
-  console.log(`\n${resultTable(rows)}\n\n${notes.map((note) => `- ${note}`).join('\n')}`);
+  return notes.map((note) => `- ${note}`).join('\n');
 }
 
+async function printResults(
+  selected: [string, Scenario][],
+  settings: Settings & Options,
+  measureTypes: MeasureTypes,
+): Promise<void> {
+  const sections = new Map([['machine', describeRun(settings, settings.against)]]);
+  const report = () => [...sections].map(([name, text]) => `## ${name}\n\n${text}\n`).join('\n');
+  const keep = async (name: string, text: string) => {
+    sections.set(name, text);
+    writeFileSync(RESULTS, report());
+    if (settings.write) await writePage(new Map([...sections].filter(([key]) => key !== 'extras')));
+  };
+  const tables: Record<string, Row[]> = {};
+  for (const [name, scenario] of selected) {
+    const failure = { measure: name, samples: [], detail: 'Failed' };
+    const rows = (await attempt(name, () => scenario.measure(settings))) ?? [failure];
+    console.error(resultTable(rows));
+    (tables[scenario.table] ??= []).push(...rows);
+    await keep(scenario.table, resultTable(tables[scenario.table]!));
+  }
+  if (settings.scenarios.includes('types')) {
+    const lines = await attempt('types', async () => measureTypes(settings.fewerRounds));
+    await keep('types', lines?.join('\n') ?? 'Failed.');
+  }
+  console.log(report());
+}
+
+type MeasureTypes = (rounds: number) => string[];
+
 /** Runs the chosen scenarios. A missed target is a result; only a failure sets the exit code. */
-export async function main(options: Options): Promise<void> {
+export async function main(options: Options, measureTypes: MeasureTypes): Promise<void> {
   const selected = select(options);
   const settings = { ...options, cores: findCores() };
   if (settings.cores.server === undefined) console.error(UNPINNED);
-  await (options.profile ? printProfiles : printResults)(selected, settings);
+  if (options.profile) await printProfiles(selected, settings);
+  else await printResults(selected, settings, measureTypes);
 }

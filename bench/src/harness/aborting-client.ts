@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import { LOOPBACK } from '../child/protocol.js';
+import { LOOPBACK } from './machine.js';
 import type { Call } from '../work/calls.js';
 
 /** Each connection completes all but the last of this many requests, and aborts that one. */

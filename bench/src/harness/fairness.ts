@@ -1,14 +1,11 @@
 // The checks that make two servers comparable. They run before any figure is kept.
 import { once } from 'node:events';
 import { request, type IncomingMessage } from 'node:http';
-import { join, sep } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { LOOPBACK } from '../child/protocol.js';
+import { LOOPBACK } from './machine.js';
 import type { Call } from '../work/calls.js';
-import { CHECKOUT } from './machine.js';
-import type { Subject } from './subject.js';
 
-async function send(port: number, { method, path, headers, body }: Call) {
+export async function send(port: number, { method, path, headers, body }: Call) {
   const signal = AbortSignal.timeout(30_000);
   const outgoing = request({ host: LOOPBACK, port, method, path, headers, signal }).end(body);
   const [response] = (await once(outgoing, 'response')) as [IncomingMessage];
@@ -37,19 +34,6 @@ export async function checkAnswers(
     const refusal = await send(port, { ...call, ...call.refused.change });
     if (refusal.status !== call.refused.status) {
       throw new Error(`${name} gave a bad request ${refusal.status}, not ${call.refused.status}.`);
-    }
-  }
-}
-
-/** A server must use the checkout's class-validator and Fastify, though Nest pins its own Fastify. */
-export async function checkPackages(subject: Subject, module: string): Promise<void> {
-  const shared = ['class-validator', 'class-transformer'];
-  if (!module.startsWith('nest/')) shared.push('fastify');
-  for (const name of shared) {
-    const expected = join(CHECKOUT, 'node_modules', name, sep);
-    const stray = (await subject.ask('copiesOf', name)).find((copy) => copy !== expected);
-    if (stray) {
-      throw new Error(`${module} loaded ${stray}, not ${expected}. Delete bench/node_modules.`);
     }
   }
 }

@@ -20,9 +20,9 @@ export function findCores(): Cores {
   return ranges.length > 1 ? { server, load } : {};
 }
 
-export function hasWrk(): boolean {
-  return !spawnSync('wrk', ['--version']).error;
-}
+export const LOOPBACK = '127.0.0.1';
+
+export const isInstalled = (program: string): boolean => !spawnSync(program, ['--version']).error;
 
 export const CHECKOUT = fileURLToPath(new URL('../../../', import.meta.url));
 
@@ -36,9 +36,10 @@ export function describeMachine(): string[] {
   return [
     `Hardware: ${os.cpus()[0]?.model.trim()}, ${os.availableParallelism()} logical cores, ` +
       `${memory} GB, ${os.type()} ${os.arch()}.`,
-    `Software: Node ${process.versions.node}, Fastify ${versionIn('node_modules/fastify')}, ` +
+    `Software: Node ${process.versions.node}, Fastify ${peer('fastify')}, ` +
       `NestJS ${peer('@nestjs/core')} (whose adapter brings its own Fastify, ` +
       `${peer('@nestjs/platform-fastify/node_modules/fastify')}), ` +
+      `BullMQ ${peer('bullmq')}, zod ${peer('zod')}, ` +
       `@fastify/awilix ${peer('@fastify/awilix')} with awilix ${peer('awilix')}.`,
   ];
 }

@@ -2,13 +2,22 @@ import { readFileSync, rmSync } from 'node:fs';
 import type { Profiler, Runtime } from 'node:inspector';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Span } from '../child/protocol.js';
 import { CHECKOUT } from './machine.js';
 import { markdownTable } from './report.js';
-import { Subject, type SubjectOptions } from './subject.js';
+import { nameOf as nameOfScript, type Script } from './subject.js';
 
 const FOLDER = join(CHECKOUT, 'bench', 'profiles');
 const TOP = 30;
+// A profile is written at exit, which a signal's default action skips.
+const EXIT_ON_SIGNAL = 'data:text/javascript,process.on("SIGTERM",()=>process.exit())';
+
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** Microseconds on the monotonic clock, which processes and CPU profiles share. */
+export const now = (): number => Number(process.hrtime.bigint() / 1000n);
 
 function fileOf({ url }: Runtime.CallFrame): string {
   return url.startsWith('file:') ? relative(CHECKOUT, fileURLToPath(url)) : url;
@@ -17,7 +26,6 @@ function fileOf({ url }: Runtime.CallFrame): string {
 function ownerOf(file: string): string {
   const dependency = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1];
   if (dependency) return dependency;
-  if (file.startsWith('dist/')) return 'tagliatelle';
   return file.startsWith('bench/') ? 'the application' : 'Node and V8';
 }
 
@@ -54,32 +62,29 @@ function nameOf(frame: Runtime.CallFrame): string {
   return `${frame.functionName || '(anonymous)'}${place}`;
 }
 
-/** Runs `work` on a process under --cpu-prof, and summarises the span that it returns. */
+/** `work` runs a script with the given flags and ends it. This summarises the span that it returns. */
 export async function profile(
-  name: string,
-  { core, nodeFlags = [] }: SubjectOptions,
-  work: (subject: Subject) => Promise<Span>,
+  script: Script,
+  work: (nodeFlags: string[]) => Promise<Span>,
 ): Promise<string> {
+  const name = nameOfScript(script).replace('tagliatelle/', '');
   const file = join(FOLDER, `${name}.cpuprofile`);
   const flags = [
+    `--import=${EXIT_ON_SIGNAL}`,
     '--cpu-prof',
     '--cpu-prof-interval=250',
     `--cpu-prof-dir=${FOLDER}`,
     `--cpu-prof-name=${name}.cpuprofile`,
   ];
   rmSync(file, { force: true });
-  let span: Span;
-  {
-    await using subject = new Subject({ core, nodeFlags: [...nodeFlags, ...flags] });
-    span = await work(subject);
-  }
+  const span = await work(flags);
   const data = JSON.parse(readFileSync(file, 'utf8')) as Profiler.Profile;
   const functions = selfTimes(data, span, nameOf);
   if (functions.length === 0) throw new Error(`${file} has no samples from the measured span.`);
   const owners = selfTimes(data, span, (frame) => ownerOf(fileOf(frame)));
   return [
     `## ${name}`,
-    `Imports and warm-up are left out here. The whole profile is ${relative(CHECKOUT, file)}.`,
+    `Any warm-up is left out here. The whole profile is ${relative(CHECKOUT, file)}.`,
     shareTable('Function', functions, TOP),
     shareTable('Package', owners, 8),
   ].join('\n\n');

@@ -1,16 +1,14 @@
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
-import { LOOPBACK } from '../child/protocol.js';
+import { LOOPBACK } from './machine.js';
 import type { Call } from '../work/calls.js';
 import { launch } from './processes.js';
 
 const SCRIPT = fileURLToPath(new URL('../../wrk.lua', import.meta.url));
-// Far beyond one Node process, so a round ends by the clock.
-const MOST_PER_SECOND = 1_000_000;
 export const CONNECTIONS = 32;
 
-/** Loads a local server, and gives the number of responses. Any wrong one is an error. */
+/** Loads a local server, and gives the number of responses. A status of 400 or more is an error. */
 export async function runWrk(
   port: number,
   call: Call,
@@ -21,7 +19,7 @@ export async function runWrk(
   const args = [
     ...['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, '--timeout', '30s', '-s', SCRIPT],
     ...Object.entries(call.headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]),
-    ...[url, '--', String(seconds * MOST_PER_SECOND), call.expected, call.method],
+    ...[url, '--', call.method],
     ...(call.body === undefined ? [] : [call.body]),
   ];
   const wrk = launch('wrk', args, {
@@ -35,7 +33,7 @@ export async function runWrk(
   if (code !== 0 || !summary) throw new Error(`wrk failed on ${url}:\n${output}`);
   const { requests, failed } = JSON.parse(summary) as { requests: number; failed: number };
   if (failed > 0 || requests === 0) {
-    throw new Error(`${url} gave ${requests} responses, with ${failed} errors or wrong answers.`);
+    throw new Error(`${url} gave ${requests} responses, with ${failed} failures.`);
   }
   return requests;
 }

@@ -1,10 +1,19 @@
 import { above, atLeast, withinNoise } from '../harness/report.js';
-import { countSteps, createPost, showPost, showPublicPost } from '../work/calls.js';
+import {
+  countSteps,
+  createPost,
+  readTicks,
+  showMember,
+  showPost,
+  showPublicPost,
+  showTenant,
+} from '../work/calls.js';
 import { heap } from './heap.js';
+import { jobs, loggedRequests, requests, tasks } from './loads.js';
 import type { Scenario } from './scenario.js';
 import { startup } from './startup.js';
 import { testing } from './testing.js';
-import { throughput } from './throughput.js';
+import { settling, throughput } from './throughput.js';
 
 const fastify = { module: 'fastify/workload' };
 const nestRequestScope = { module: 'nest/request-scope' };
@@ -12,7 +21,7 @@ const workload = { module: 'tagliatelle/workload' };
 const unused = { ...workload, variant: 'unused' };
 
 export const scenarios: Record<string, Scenario> = {
-  control: throughput(showPost, [
+  control: throughput('workload', requests(showPost), [
     {
       measure: 'Control: Fastify / Fastify',
       server: fastify,
@@ -21,8 +30,18 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
-  workload: throughput(showPost, [
-    { measure: 'Workload / Fastify', server: workload, baseline: fastify, target: atLeast(0.9) },
+  workload: throughput('workload', requests(showPost), [
+    ...([undefined, 'commonjs'] as const).flatMap((build) =>
+      ['sync', 'async'].map((variant) => ({
+        measure: `Workload, ${build ? 'CommonJS' : 'ESM'}, ${variant} handler / Fastify`,
+        server: { ...workload, variant, build },
+        baseline: { ...fastify, variant, build },
+        target: atLeast(0.95),
+      })),
+    ),
+  ]),
+
+  nest: throughput('workload', requests(showPost), [
     {
       measure: 'Workload / NestJS with request scope',
       server: workload,
@@ -31,7 +50,7 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
-  peers: throughput(showPost, [
+  peers: throughput('extras', requests(showPost), [
     {
       measure: 'NestJS with singletons / Fastify',
       server: { module: 'nest/singletons' },
@@ -45,13 +64,7 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
-  unused: throughput(showPost, [
-    {
-      measure: '100 unused providers / Fastify',
-      server: unused,
-      baseline: fastify,
-      target: atLeast(0.9),
-    },
+  unused: throughput('extras', requests(showPost), [
     {
       measure: '100 unused providers / none',
       server: unused,
@@ -60,17 +73,18 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
-  singletons: throughput(showPublicPost, [
+  singletons: throughput('workload', requests(showPublicPost), [
     {
       measure: 'Singletons only / Fastify',
       server: { module: 'tagliatelle/singletons' },
       baseline: { module: 'fastify/singletons' },
-      target: atLeast(0.95),
+      target: atLeast(0.98),
     },
   ]),
 
   middleware: throughput(
-    countSteps,
+    'extras',
+    requests(countSteps),
     ['sync', 'async'].map((variant) => ({
       measure: `Ten ${variant} middleware / ten ${variant} Fastify hooks`,
       server: { module: 'tagliatelle/middleware', variant },
@@ -79,7 +93,7 @@ export const scenarios: Record<string, Scenario> = {
     })),
   ),
 
-  schema: throughput(createPost, [
+  schema: throughput('extras', requests(createPost), [
     {
       measure: 'POST with a JSON Schema / Fastify',
       server: { module: 'tagliatelle/validation', variant: 'schema' },
@@ -88,7 +102,7 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
-  dto: throughput(createPost, [
+  dto: throughput('extras', requests(createPost), [
     {
       measure: 'POST with a DTO / NestJS ValidationPipe',
       server: { module: 'tagliatelle/validation', variant: 'dto' },
@@ -97,6 +111,67 @@ export const scenarios: Record<string, Scenario> = {
     },
   ]),
 
+  against: throughput('workload', requests(showPost), [
+    {
+      measure: 'Workload of the other commit, ESM, async handler / Fastify',
+      server: { ...workload, variant: 'async', build: 'against' },
+      baseline: { ...fastify, variant: 'async', build: 'against' },
+    },
+  ]),
+
+  per: throughput('features', requests(showTenant), [
+    {
+      measure: 'A `per` provider / NestJS durable provider',
+      server: { module: 'tagliatelle/tenants' },
+      baseline: { module: 'nest/tenants' },
+      target: atLeast(3),
+    },
+  ]),
+
+  task: throughput('features', tasks, [
+    {
+      measure: 'A task with three scoped services / NestJS `moduleRef.resolve`',
+      server: { module: 'tagliatelle/task' },
+      baseline: { module: 'nest/task' },
+      target: atLeast(5),
+    },
+  ]),
+
+  queue: throughput('features', jobs, [
+    {
+      measure: 'Jobs through Redis / BullMQ',
+      server: { module: 'tagliatelle/queue' },
+      baseline: { module: 'bullmq/queue' },
+      target: atLeast(0.9),
+    },
+  ]),
+
+  logger: throughput('features', loggedRequests(showPost), [
+    {
+      measure: 'Workload with `Logger` / Fastify with its logger',
+      server: { ...workload, variant: 'logger' },
+      baseline: { ...fastify, variant: 'logger' },
+      target: atLeast(1),
+    },
+  ]),
+
+  zod: throughput('features', requests(showMember), [
+    {
+      measure: 'A zod response / NestJS serializer',
+      server: { module: 'tagliatelle/zod' },
+      baseline: { module: 'nest/zod' },
+    },
+  ]),
+
+  events: throughput('features', requests(readTicks), [
+    {
+      measure: 'A stream of 100 events / a hand-written stream',
+      server: { module: 'tagliatelle/events' },
+      baseline: { module: 'fastify/events' },
+    },
+  ]),
+
+  settling: settling(requests(showPost), [workload, fastify]),
   startup,
   testing,
   heap,

@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { now } from '../child/protocol.js';
 import { loadWithAborts, PER_CONNECTION } from '../harness/aborting-client.js';
-import { profile } from '../harness/profile.js';
+import { send } from '../harness/fairness.js';
 import { atMost, whole } from '../harness/report.js';
 import { Subject } from '../harness/subject.js';
 import { showPost } from '../work/calls.js';
@@ -12,32 +11,34 @@ const nodeFlags = ['--expose-gc'];
 async function soak(subject: Subject, { requests }: Settings) {
   const connections = Math.ceil(requests / PER_CONNECTION);
   const early = Math.ceil(connections / 10);
-  const { port } = await subject.ask('serve', { module: 'tagliatelle/heap' });
+  const { port } = subject;
+  const read = async () =>
+    JSON.parse((await send(port, { ...showPost, path: '/heap' })).body) as {
+      megabytes: number;
+      counts: unknown;
+    };
+  await subject.listening();
   await loadWithAborts(port, showPost, early);
-  const before = (await subject.ask('heapUsed')) / 1e6;
-  const from = now();
+  const { megabytes: before } = await read();
   await loadWithAborts(port, showPost, connections - early);
-  const span = { from, to: now() };
-  const after = (await subject.ask('heapUsed')) / 1e6;
+  const { megabytes: after, counts } = await read();
 
   const sent = connections * PER_CONNECTION;
   const expected = { made: sent, disposed: sent, aborted: connections };
-  const counts = await subject.ask('counts');
   if (!isDeepStrictEqual(counts, expected)) {
     const [saw, wanted] = [counts, expected].map((value) => JSON.stringify(value));
     throw new Error(`The server counted ${saw}, not ${wanted}.`);
   }
-  return { before, after, span, sent, first: early * PER_CONNECTION, aborted: connections };
+  return { before, after, sent, first: early * PER_CONNECTION, aborted: connections };
 }
 
 export const heap: Scenario = {
-  method: () =>
-    'Heap: one run of the workload plus a disposable request-scoped service, over real ' +
-    'connections. The client drops every tenth request while its handler runs. The heap is read ' +
-    'after forced collections.',
-
+  table: 'process',
   async measure(settings) {
-    await using subject = new Subject({ core: settings.cores.server, nodeFlags });
+    await using subject = await Subject.run(
+      { module: 'tagliatelle/heap' },
+      { core: settings.cores.server, nodeFlags },
+    );
     const { before, after, sent, first, aborted } = await soak(subject, settings);
     return [
       {
@@ -52,11 +53,4 @@ export const heap: Scenario = {
       },
     ];
   },
-
-  profile: async (settings) => [
-    await profile('heap', { core: settings.cores.server, nodeFlags }, async (subject) => {
-      const { span } = await soak(subject, settings);
-      return span;
-    }),
-  ],
 };

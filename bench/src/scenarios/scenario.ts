@@ -1,9 +1,10 @@
-import type { Span } from '../child/protocol.js';
 import type { Cores } from '../harness/machine.js';
 import { median, type Row } from '../harness/report.js';
 
 export interface Settings {
   rounds: number;
+  /** Rounds for the rows that are neither the control nor a headline. */
+  fewerRounds: number;
   seconds: number;
   warmup: number;
   requests: number;
@@ -11,15 +12,14 @@ export interface Settings {
 }
 
 export interface Scenario {
-  needsWrk?: boolean;
-  /** How it is measured, for the notes beneath the table. */
-  method(settings: Settings): string;
+  /** The table of the docs that its rows belong to. */
+  table: string;
+  /** The programs that it runs. */
+  needs?: string[];
   measure(settings: Settings): Promise<Row[]>;
   /** A summary for each of our servers in the scenario. */
-  profile(settings: Settings): Promise<string[]>;
+  profile?(settings: Settings): Promise<string[]>;
 }
-
-export const milliseconds = ({ from, to }: Span): number => (to - from) / 1000;
 
 /** Measures two sides in turn, swapping their order each round so that neither always goes first. */
 export async function alternate<T>(

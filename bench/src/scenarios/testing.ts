@@ -1,26 +1,22 @@
-import { checkPackages } from '../harness/fairness.js';
-import { profile } from '../harness/profile.js';
+import { text } from 'node:stream/consumers';
 import { below, median } from '../harness/report.js';
 import { Subject } from '../harness/subject.js';
-import { alternate, milliseconds, timeRatio, type Scenario } from './scenario.js';
+import { alternate, timeRatio, type Scenario } from './scenario.js';
 
-const LATER_TESTS = 30;
 const OURS = 'tagliatelle/test-case';
 
 async function timeTests(module: string) {
-  await using subject = new Subject({});
-  const { imports, runs } = await subject.ask('test', { module, times: 1 + LATER_TESTS });
-  await checkPackages(subject, module);
-  const [first, ...later] = runs.map(milliseconds);
-  return { imports: milliseconds(imports), first: first!, later: median(later) };
+  await using subject = await Subject.run({ module }, { stdout: 'pipe' });
+  const { imports, runs } = JSON.parse(await text(subject.stdout)) as {
+    imports: number;
+    runs: number[];
+  };
+  const [first, ...later] = runs;
+  return { imports, first: first!, later: median(later) };
 }
 
 export const testing: Scenario = {
-  method: ({ rounds }) =>
-    "Testing: time to build the workload's app with its database overridden, inject one request " +
-    `and close, in ${rounds} fresh unpinned processes a side, outside any test runner. A later ` +
-    `test is the median of the next ${LATER_TESTS} in the same process.`,
-
+  table: 'process',
   async measure({ rounds }) {
     const pairs = await alternate(
       rounds,
@@ -38,11 +34,4 @@ export const testing: Scenario = {
       row('a later test', ({ later }) => later),
     ];
   },
-
-  profile: async () => [
-    await profile('testing', {}, async (subject) => {
-      const { runs } = await subject.ask('test', { module: OURS, times: 300 });
-      return { from: runs[1]!.from, to: runs.at(-1)!.to };
-    }),
-  ],
 };

@@ -1,114 +1,97 @@
-import { now, type ServerId } from '../child/protocol.js';
-import { checkAnswers, checkPackages } from '../harness/fairness.js';
-import { profile } from '../harness/profile.js';
+import { now, profile } from '../harness/profile.js';
 import { median, whole, type Row, type Target } from '../harness/report.js';
-import { Subject } from '../harness/subject.js';
-import { CONNECTIONS, runWrk } from '../harness/wrk.js';
-import type { Call } from '../work/calls.js';
+import type { Script } from '../harness/subject.js';
+import type { Effort, Load, Side } from './loads.js';
 import type { Scenario, Settings } from './scenario.js';
 
 export interface Comparison {
   measure: string;
-  server: ServerId;
-  baseline: ServerId;
+  server: Script;
+  baseline: Script;
   target?: Target;
 }
 
-interface Effort {
-  cpu: number;
-  /** Requests per CPU-second. */
-  rate: number;
-}
-
-const nameOf = ({ module, variant }: ServerId) => (variant ? `${module}-${variant}` : module);
-
-async function serve(subject: Subject, server: ServerId) {
-  const { port } = await subject.ask('serve', server);
-  return { subject, port, module: server.module, name: nameOf(server) };
-}
+const rateOf = ({ count, cpu }: Effort) => count / cpu;
 
 /** One round, in fresh processes: how V8 happened to compile a server moves it by several percent. */
-async function race(call: Call, servers: ServerId[], settings: Settings): Promise<Effort[]> {
-  const { cores, seconds, warmup } = settings;
-  await using first = new Subject({ core: cores.server });
-  await using second = new Subject({ core: cores.server });
-  const sides = [await serve(first, servers[0]!), await serve(second, servers[1]!)];
-  await checkAnswers(sides, call);
-  for (const { subject, module } of sides) await checkPackages(subject, module);
-
-  const loadBoth = (duration: number) =>
-    Promise.all(
-      sides.map(async ({ subject, port }) => {
-        const before = await subject.ask('cpuSeconds');
-        const requests = await runWrk(port, call, duration, cores.load);
-        const cpu = (await subject.ask('cpuSeconds')) - before;
-        return { cpu, rate: requests / cpu };
-      }),
-    );
-  // In two loads, because the first closed connections make V8 compile much of the path again.
-  await loadBoth(Math.ceil(warmup / 2));
-  await loadBoth(Math.ceil(warmup / 2));
-  return await loadBoth(seconds);
+async function race(load: Load, scripts: Script[], stages: number[], { cores }: Settings) {
+  await using first = await load.open(scripts[0]!, cores);
+  await using second = await load.open(scripts[1]!, cores);
+  const sides: Side[] = [first, second];
+  await Promise.all(sides.map((side) => side.ready()));
+  await load.check?.(sides);
+  const efforts = [];
+  for (const seconds of stages)
+    efforts.push(await Promise.all(sides.map((side) => side.run(seconds))));
+  await load.check?.(sides);
+  return efforts;
 }
 
-async function compare(call: Call, comparison: Comparison, settings: Settings): Promise<Row> {
+async function compare(load: Load, comparison: Comparison, settings: Settings): Promise<Row> {
   const { measure, server, baseline, target } = comparison;
-  const { rounds, seconds } = settings;
-  const results = [];
+  const { rounds, seconds, warmup } = settings;
+  // Warm-up is in two loads, because the first closed connections make V8 compile much again.
+  const stages = [Math.ceil(warmup / 2), Math.floor(warmup / 2), seconds].filter(Boolean);
+  const results: Effort[][] = [];
   for (let round = 0; round < rounds; round++) {
     // Neither side is always the first to start.
-    if (round % 2 === 0) results.push(await race(call, [server, baseline], settings));
-    else results.push((await race(call, [baseline, server], settings)).reverse());
+    const ordered = <T>(pair: T[]) => (round % 2 === 0 ? pair : pair.toReversed());
+    const efforts = await race(load, ordered([server, baseline]), stages, settings);
+    results.push(ordered(efforts.at(-1)!));
   }
-
-  const rates = results.map(([ours, theirs]) => [ours!.rate, theirs!.rate] as const);
-  const medians = [0, 1].map((side) => whole(median(rates.map((pair) => pair[side]!))));
+  const medians = [0, 1].map((side) => whole(median(results.map((pair) => rateOf(pair[side]!)))));
   const share = median(results.map(([ours, theirs]) => (ours!.cpu + theirs!.cpu) / seconds));
   const doubt = share < 0.85 ? `; unreliable: they had ${whole(share * 100)}% of a core` : '';
-  return {
-    measure,
-    target,
-    samples: rates.map(([ours, theirs]) => ours / theirs),
-    detail: `${medians.join(' and ')} requests per CPU-second${doubt}`,
-  };
+  const samples = results.map(([ours, theirs]) => rateOf(ours!) / rateOf(theirs!));
+  return { measure, target, samples, detail: medians.join(' and ') + doubt };
 }
 
-function profileServer(call: Call, server: ServerId, settings: Settings): Promise<string> {
+function profileScript(load: Load, script: Script, settings: Settings): Promise<string> {
   const { cores, rounds, seconds, warmup } = settings;
-  const name = nameOf(server).replace('tagliatelle/', '');
-  return profile(name, { core: cores.server }, async (subject) => {
-    const side = await serve(subject, server);
-    await checkAnswers([side], call);
-    await runWrk(side.port, call, warmup, cores.load);
+  return profile(script, async (nodeFlags) => {
+    await using side = await load.open(script, cores, nodeFlags);
+    await side.ready();
+    await side.run(warmup);
     const from = now();
-    await runWrk(side.port, call, rounds * seconds, cores.load);
+    await side.run(rounds * seconds);
     return { from, to: now() };
   });
 }
 
-/** A scenario whose every row is one server's requests per CPU-second over another's. */
-export function throughput(call: Call, comparisons: Comparison[]): Scenario {
+/** A scenario whose every row is one script's work per CPU-second over another's. */
+export function throughput(table: string, load: Load, comparisons: Comparison[]): Scenario {
   return {
-    needsWrk: true,
-    method: ({ rounds, seconds, warmup }) =>
-      "Throughput: the first server's requests per CPU-second over the second's. wrk loads both " +
-      `at once on loopback, with ${CONNECTIONS} connections each. Each of ${rounds} rounds has ` +
-      `fresh processes, ${warmup} s of warm-up and ${seconds} s of measuring. Their headers are ` +
-      'compared first, and every body is checked.',
-
+    table,
+    needs: load.needs,
     async measure(settings) {
+      const rounds = table === 'workload' ? settings.rounds : settings.fewerRounds;
       const rows = [];
-      for (const comparison of comparisons) rows.push(await compare(call, comparison, settings));
+      for (const each of comparisons) rows.push(await compare(load, each, { ...settings, rounds }));
       return rows;
     },
 
     async profile(settings) {
       const summaries = [];
-      for (const server of new Set(comparisons.map(({ server }) => server))) {
-        if (!server.module.startsWith('tagliatelle/')) continue;
-        summaries.push(await profileServer(call, server, settings));
+      for (const script of new Set(comparisons.map(({ server }) => server))) {
+        if (!script.module.startsWith('tagliatelle/')) continue;
+        summaries.push(await profileScript(load, script, settings));
       }
       return summaries;
     },
+  };
+}
+
+/** Shows how long a pair takes to warm up: its rates in each stretch of one long round. */
+export function settling(load: Load, scripts: Script[]): Scenario {
+  const stages = Array.from({ length: 8 }, () => 2);
+  return {
+    table: 'settling',
+    needs: load.needs,
+    measure: async (settings) =>
+      (await race(load, scripts, stages, settings)).map((pair, index) => ({
+        measure: `Seconds ${2 * index} to ${2 * index + 2}`,
+        samples: [rateOf(pair[0]!) / rateOf(pair[1]!)],
+        detail: pair.map(rateOf).map(whole).join(' and '),
+      })),
   };
 }

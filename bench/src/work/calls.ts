@@ -1,4 +1,5 @@
 import { AUTHORIZATION } from './posts.js';
+import { TICKS } from './ticks.js';
 
 /** A request, with the body that every server must answer it with. */
 export interface Call {
@@ -40,4 +41,28 @@ export const createPost: Call = {
   body: '{"title":"Pesto","rating":5,"tags":["basil","quick"]}',
   expected: '{"id":43,"title":"Pesto","rating":5,"tags":["basil","quick"]}',
   refused: { change: { body: '{"title":"Pesto","rating":6,"tags":[]}' }, status: 400 },
+};
+
+export const showTenant: Call = {
+  method: 'GET',
+  path: '/tenant',
+  headers: { 'x-tenant': 'acme' },
+  expected: '{"tenant":"acme","connection":1}',
+};
+
+export const showMember: Call = {
+  method: 'GET',
+  path: '/member',
+  headers: {},
+  expected: '{"id":7,"name":"Ada","roles":["cook"]}',
+};
+
+export const readTicks: Call = {
+  method: 'GET',
+  path: '/ticks',
+  headers: {},
+  expected: Array.from(
+    { length: TICKS },
+    (_, id) => `event: tick\nid: ${id}\ndata: {"count":${id}}\n\n`,
+  ).join(''),
 };

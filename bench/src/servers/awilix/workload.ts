@@ -11,7 +11,7 @@ interface Cradle {
   repository: PostRepository;
 }
 
-export async function build(): Promise<FastifyInstance> {
+async function build(): Promise<FastifyInstance> {
   const app = Fastify();
   await app.register(fastifyAwilixPlugin, { disposeOnClose: true, disposeOnResponse: true });
   diContainer.register({
@@ -31,3 +31,5 @@ export async function build(): Promise<FastifyInstance> {
   );
   return app;
 }
+
+await (await build()).listen({ host: '127.0.0.1', port: Number(process.env.PORT) });

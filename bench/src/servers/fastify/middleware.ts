@@ -17,7 +17,7 @@ const steps: ((request: Counted) => unknown)[] = [
   (request) => (request.j = request.i + 1),
 ];
 
-export function build(variant?: string): FastifyInstance {
+function build(variant?: string): FastifyInstance {
   const app = Fastify();
   for (const name of NAMES) app.decorateRequest(name, 0);
   for (const step of steps) {
@@ -34,3 +34,5 @@ export function build(variant?: string): FastifyInstance {
   }
   return app.get('/steps', (request) => ({ steps: (request as Counted).j }));
 }
+
+void build(process.argv[2]).listen({ host: '127.0.0.1', port: Number(process.env.PORT) });

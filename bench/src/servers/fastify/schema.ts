@@ -1,8 +1,10 @@
 import Fastify, { type FastifyInstance } from 'fastify';
 import { acceptDraft, draftSchema, type Draft } from '../../work/draft.js';
 
-export function build(): FastifyInstance {
+function build(): FastifyInstance {
   return Fastify().post<{ Body: Draft }>('/posts', { schema: { body: draftSchema } }, (request) =>
     acceptDraft(request.body),
   );
 }
+
+void build().listen({ host: '127.0.0.1', port: Number(process.env.PORT) });

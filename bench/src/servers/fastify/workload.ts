@@ -1,9 +1,9 @@
-import Fastify, { type FastifyInstance } from 'fastify';
+import Fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
 import { Database, findUser, type User } from '../../work/posts.js';
 import { PostRepository, PostService, Viewer } from '../../work/services.js';
 
-export function build(): FastifyInstance {
-  const app = Fastify();
+function build(variant?: string): FastifyInstance {
+  const app = Fastify({ logger: variant === 'logger' });
   const db = new Database();
   app.decorateRequest('user', null);
   app.addHook('preHandler', (request, reply, done) => {
@@ -12,9 +12,17 @@ export function build(): FastifyInstance {
     (request as typeof request & { user: User }).user = user;
     done();
   });
-  app.get<{ Params: { id: string } }>('/posts/:id', (request) => {
-    const viewer = new Viewer((request as typeof request & { user: User }).user);
+  type Request = FastifyRequest<{ Params: { id: string } }>;
+  const show = (request: Request) => {
+    const viewer = new Viewer((request as Request & { user: User }).user);
     return new PostService(new PostRepository(db, viewer)).show(request.params.id);
-  });
+  };
+  const showAsync = async (request: Request) => {
+    const viewer = new Viewer((request as Request & { user: User }).user);
+    return new PostService(new PostRepository(db, viewer)).show(request.params.id);
+  };
+  app.get('/posts/:id', variant === 'async' ? showAsync : show);
   return app;
 }
+
+void build(process.argv[2]).listen({ host: '127.0.0.1', port: Number(process.env.PORT) });

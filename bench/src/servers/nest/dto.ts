@@ -1,7 +1,7 @@
 import { Body, Controller, HttpCode, Module, Post, ValidationPipe } from '@nestjs/common';
 import { DraftDto } from '../../work/draft-dto.js';
 import { acceptDraft, type Draft } from '../../work/draft.js';
-import { createServer } from './create-server.js';
+import { listen } from './listen.js';
 
 @Controller('posts')
 class PostController {
@@ -16,5 +16,4 @@ class PostController {
 class AppModule {}
 
 // With these options the handler gets what ours does: an instance without undeclared fields.
-export const build = () =>
-  createServer(AppModule, new ValidationPipe({ transform: true, whitelist: true }));
+await listen(AppModule, new ValidationPipe({ transform: true, whitelist: true }));

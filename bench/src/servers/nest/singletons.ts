@@ -2,7 +2,7 @@
 import { Controller, Get, Injectable, Module, Param, Req, UseGuards } from '@nestjs/common';
 import { Database, viewPost, type PostView, type User } from '../../work/posts.js';
 import { AuthGuard, type SignedInRequest } from './auth-guard.js';
-import { createServer } from './create-server.js';
+import { listen } from './listen.js';
 
 @Injectable()
 class Viewers {
@@ -49,4 +49,4 @@ class PostController {
 })
 class AppModule {}
 
-export const build = () => createServer(AppModule);
+await listen(AppModule);

@@ -1,10 +1,10 @@
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
-import { fakeDatabase, testRequest } from '../../work/fake-database.js';
+import { fakeDatabase, testRequest, timeTests } from '../../work/fake-database.js';
 import { Database } from '../../work/posts.js';
-import { AppModule } from './request-scope.js';
+import { AppModule } from './posts-module.js';
 
-export async function runTest(): Promise<string> {
+async function runTest(): Promise<string> {
   const module = await Test.createTestingModule({ imports: [AppModule] })
     .overrideProvider(Database)
     .useValue(fakeDatabase)
@@ -16,3 +16,5 @@ export async function runTest(): Promise<string> {
   await app.close();
   return body;
 }
+
+await timeTests(runTest);

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { createApp, Provider, type HandlerProps, type TagliatelleNode } from 'tagliatelle';
-import { PostsApp } from './posts-app.js';
-import { show } from './workload.js';
+import { setTimeout } from 'node:timers/promises';
+import { Get, Provider, render, type HandlerProps, type TagliatelleNode } from 'tagliatelle';
+import { PostsApp, show } from './posts-app.js';
 
-export const counts = { made: 0, disposed: 0, aborted: 0 };
+const counts = { made: 0, disposed: 0, aborted: 0 };
 
 class UnitOfWork {
   constructor() {
@@ -31,10 +31,20 @@ function handler(props: HandlerProps<{ id: string }>) {
   return props.headers['x-abort'] ? showAfterAbort(props) : show(props);
 }
 
+async function readHeap() {
+  // The pauses let closed sockets and finalizers release what they hold.
+  for (let pass = 0; pass < 3; pass++) {
+    await setTimeout(100);
+    globalThis.gc!();
+  }
+  return { megabytes: process.memoryUsage().heapUsed / 1e6, counts };
+}
+
 const inUnitOfWork = (route: TagliatelleNode) => (
   <Provider name="unitOfWork" useClass={UnitOfWork} scope="request">
     {route}
+    <Get path="/heap" handler={readHeap} />
   </Provider>
 );
 
-export const build = () => createApp(<PostsApp handler={handler} around={inUnitOfWork} />);
+void render(<PostsApp handler={handler} around={inUnitOfWork} />);

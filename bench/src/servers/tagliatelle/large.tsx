@@ -1,4 +1,4 @@
-import { createApp, Get, Providers, Server, type HandlerProps } from 'tagliatelle';
+import { render, Get, Providers, Server, type HandlerProps } from 'tagliatelle';
 import { providerOf, routePath } from '../../work/large-app.js';
 
 // The providers form a binary tree, whose last fifth is request-scoped.
@@ -21,10 +21,10 @@ function route(index: number) {
 }
 
 // Every provider is above every route, so work done for each such pair shows as quadratic growth.
-export function build(size?: string) {
+function build(size?: string) {
   const routes = Number(size);
   const count = providerOf(routes - 1) + 1;
-  return createApp(
+  return render(
     <Server>
       <Providers list={Array.from({ length: count }, (_, index) => provider(index, count))}>
         {Array.from({ length: routes }, (_, index) => route(index))}
@@ -32,3 +32,5 @@ export function build(size?: string) {
     </Server>,
   );
 }
+
+void build(process.argv[2]);

@@ -1,4 +1,4 @@
-import { createApp, Get, Middleware, Server, type HandlerProps } from 'tagliatelle';
+import { render, Get, Middleware, Server, type HandlerProps } from 'tagliatelle';
 
 // Written out, because computed keys are slower than the code that people write.
 const steps: ((props: HandlerProps) => Record<string, number>)[] = [
@@ -14,7 +14,7 @@ const steps: ((props: HandlerProps) => Record<string, number>)[] = [
   ({ i }) => ({ j: i + 1 }),
 ];
 
-export function build(variant?: string) {
+function build(variant?: string) {
   // Both kinds call their step through a wrapper, as the Fastify hooks do.
   const layers = steps.map((step) =>
     variant === 'async'
@@ -25,5 +25,7 @@ export function build(variant?: string) {
     (children, use) => <Middleware use={use}>{children}</Middleware>,
     <Get path="/steps" handler={({ j }: HandlerProps) => ({ steps: j })} />,
   );
-  return createApp(<Server>{tree}</Server>);
+  return render(<Server>{tree}</Server>);
 }
+
+void build(process.argv[2]);

@@ -1,4 +1,4 @@
-import { DB, Err, Get, Middleware, Provider, Server } from 'tagliatelle';
+import { Body, DB, Err, Get, Middleware, Provider, Response, Server, Status } from 'tagliatelle';
 import type { Handler, HandlerProps, TagliatelleNode } from 'tagliatelle';
 import { Database, findUser } from '../../work/posts.js';
 import { PostRepository, PostService, Viewer } from '../../work/services.js';
@@ -9,6 +9,13 @@ function requireAuth({ headers }: HandlerProps) {
   const user = findUser(headers.authorization);
   return user ? { user } : <Err code={401} message="Unauthorized" />;
 }
+
+export const show = ({ params, posts }: HandlerProps<{ id: string }>) => (
+  <Response>
+    <Status code={200} />
+    <Body data={posts.show(params.id)} />
+  </Response>
+);
 
 interface PostsAppProps {
   handler: Handler<{ id: string }>;

@@ -1,9 +1,8 @@
 import { createTestApp } from 'tagliatelle/testing';
-import { fakeDatabase, testRequest } from '../../work/fake-database.js';
-import { openDatabase, PostsApp } from './posts-app.js';
-import { show } from './workload.js';
+import { fakeDatabase, testRequest, timeTests } from '../../work/fake-database.js';
+import { openDatabase, PostsApp, show } from './posts-app.js';
 
-export async function runTest(): Promise<string> {
+async function runTest(): Promise<string> {
   const app = await createTestApp(<PostsApp handler={show} />)
     .overrideProvider(openDatabase)
     .useValue(fakeDatabase)
@@ -12,3 +11,5 @@ export async function runTest(): Promise<string> {
   await app.close();
   return body;
 }
+
+await timeTests(runTest);

@@ -1,8 +1,8 @@
-import { Body, createApp, Provider, Response, Status } from 'tagliatelle';
+import { Body, Logger, Provider, render, Response, Status } from 'tagliatelle';
 import type { HandlerProps, TagliatelleNode } from 'tagliatelle';
-import { PostsApp } from './posts-app.js';
+import { PostsApp, show } from './posts-app.js';
 
-export const show = ({ params, posts }: HandlerProps<{ id: string }>) => (
+const showAsync = async ({ params, posts }: HandlerProps<{ id: string }>) => (
   <Response>
     <Status code={200} />
     <Body data={posts.show(params.id)} />
@@ -25,7 +25,12 @@ function beneathUnusedProviders(route: TagliatelleNode): TagliatelleNode {
   return tree;
 }
 
-export const build = (variant?: string) =>
-  createApp(
-    <PostsApp handler={show} around={variant === 'unused' ? beneathUnusedProviders : undefined} />,
-  );
+const variant = process.argv[2] ?? 'sync';
+const wrappers: Record<string, (route: TagliatelleNode) => TagliatelleNode> = {
+  unused: beneathUnusedProviders,
+  logger: (route) => <Logger>{route}</Logger>,
+};
+
+void render(
+  <PostsApp handler={variant === 'async' ? showAsync : show} around={wrappers[variant]} />,
+);
