@@ -24,7 +24,7 @@ export default function App() {
       <Logger />
       <Traces />
       <Cookies secret={injected('env', (env: Settings) => env.SECRET)} />
-      <Provider name="mailer" useClass={Mailer} inject={['log']} />
+      <Provider name="mailer" useClass={Mailer} inject={['log']} scope="request" />
       <Swagger title="Helpdesk" />
       <Static root="../public" prefix="/assets" index={false} />
 

@@ -42,7 +42,7 @@ const url = injected('env', (env: Settings) => env.REDIS_URL);
 
 export const LiveUpdates = ({ children }: { children: TagliatelleNode }) => (
   <Redis name="subscriber" url={url} optional>
-    <Redis url={url} optional>
+    <Redis url={url} optional commandTimeout={2000}>
       <Provider name="updates" useClass={Updates} inject={['redis', 'subscriber']}>
         {children}
       </Provider>

@@ -4,7 +4,7 @@ import { SESSION_SECONDS, type User } from '../src/accounts/accounts.js';
 import { requireUser } from '../src/accounts/guards.js';
 import { Passwords } from '../src/accounts/passwords.js';
 import App from '../src/app.js';
-import { atEnd, SECRET, startDesk } from './desk.js';
+import { atEnd, quickPasswords, SECRET, startDesk } from './desk.js';
 
 it.each([
   ['development', ''],
@@ -41,6 +41,27 @@ it('checks passwords with scrypt, and does not say who has an account', async ()
   expect(
     await at('acme').status('POST', '/session', { ...login, email: 'Agent@Example.com' }),
   ).toBe(204);
+});
+
+it('refuses a password that is replaced while it is being checked', async () => {
+  const { addUser, at } = await startDesk();
+  const login = await addUser('acme', 'agent');
+  jest.spyOn(quickPasswords, 'matches').mockImplementationOnce(async () => {
+    await addUser('acme', 'agent');
+    return true;
+  });
+  expect(await at('acme').status('POST', '/session', login)).toBe(401);
+});
+
+it.each([
+  ['same-origin', 201],
+  ['same-site', 403],
+  ['cross-site', 403],
+])('answers a write from a %s page with %i, and lets it link', async (site, status) => {
+  const agent = await (await startDesk()).signIn('acme', 'agent');
+  const headers = { 'sec-fetch-site': site };
+  expect((await agent.send('POST', '/tickets', { subject: 'Help' }, headers)).status).toBe(status);
+  expect((await agent.send('GET', '', undefined, headers)).status).toBe(200);
 });
 
 it('allows ten guesses a minute', async () => {

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { attempt, freePort, run, start } from '../../../test/support/commands.js';
 import { describeWithRedis, startRedis } from '../../../test/support/redis.js';
 import { checkout, temporaryFolder, unpackInto } from '../../../test/support/tarball.js';
-import { atEnd, Client, emptyFolder, SECRET } from './desk.js';
+import { atEnd, Client, emptyFolder, SECRET, startDesk } from './desk.js';
 
 const SLOW = 180_000;
 const node = process.execPath;
@@ -82,13 +82,15 @@ describeWithRedis('with REDIS_URL', () => {
   async function emptyRedis() {
     const redis = await startRedis();
     atEnd(() => redis.stop());
-    return redis.url;
+    return redis;
   }
 
   it(
     'runs the demo as a web process and a worker',
     async () => {
-      expect(await followDemo({ REDIS_URL: await emptyRedis() })).toEqual({ isSameProcess: false });
+      expect(await followDemo({ REDIS_URL: (await emptyRedis()).url })).toEqual({
+        isSameProcess: false,
+      });
     },
     SLOW,
   );
@@ -100,7 +102,7 @@ describeWithRedis('with REDIS_URL', () => {
         SECRET,
         TENANTS: 'acme,globex',
         DATA_DIR: emptyFolder(),
-        REDIS_URL: await emptyRedis(),
+        REDIS_URL: (await emptyRedis()).url,
       };
       const port = await freePort();
       const web = launch('main', { ...env, WORK: 'false', PORT: String(port) });
@@ -133,4 +135,13 @@ describeWithRedis('with REDIS_URL', () => {
     },
     SLOW,
   );
+
+  it('still takes tickets while Redis is away, and is not ready', async () => {
+    const redis = await emptyRedis();
+    const { app, signIn } = await startDesk({ REDIS_URL: redis.url });
+    const customer = await signIn('acme', 'customer');
+    await redis.stop();
+    expect(await customer.status('POST', '/tickets', { subject: 'Help' })).toBe(201);
+    expect((await app.inject('/health/ready')).statusCode).toBe(503);
+  });
 });

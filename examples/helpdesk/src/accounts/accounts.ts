@@ -35,14 +35,15 @@ export class Accounts {
 
   /** Gives a session's token. The slow hash comes first, so that it holds up no other writer. */
   async signIn(email: string, password: string) {
-    const Stored = z.object({ password_hash: z.string() });
-    const [stored] = this.db.all(Stored, 'select * from users where email = ?', email);
-    if (!(await this.passwords.matches(password, stored?.password_hash))) {
-      throw new HttpError(401, 'Wrong email or password');
-    }
+    const hash = this.hashOf(email);
+    const refusal = new HttpError(401, 'Wrong email or password');
+    if (!(await this.passwords.matches(password, hash))) throw refusal;
+
     const token = randomBytes(32).toString('hex');
     const expiresAt = Date.now() + SESSION_SECONDS * 1000;
     await this.db.transaction((tx) => {
+      // The user may have been replaced in the meantime.
+      if (this.hashOf(email) !== hash) throw refusal;
       tx.run('delete from sessions where expires_at <= ?', Date.now());
       tx.run('insert into sessions values (?, ?, ?)', digest(token), email, expiresAt);
     });
@@ -59,5 +60,10 @@ export class Accounts {
     const sql =
       'select * from sessions join users using (email) where token_hash = ? and expires_at > ?';
     return this.db.all(User, sql, digest(token), Date.now())[0];
+  }
+
+  private hashOf(email: string): string | undefined {
+    const Stored = z.object({ password_hash: z.string() });
+    return this.db.all(Stored, 'select * from users where email = ?', email)[0]?.password_hash;
   }
 }

@@ -1,6 +1,13 @@
 import { Halt } from 'tagliatelle';
 import type { Props } from './+types/guards.js';
 
+/** SameSite alone would let a sibling subdomain's form write, and any site's form sign one in. */
+export function refuseOtherSites({ request, headers }: Props<'refuseOtherSites'>) {
+  const isRead = request.method === 'GET' || request.method === 'HEAD';
+  const site = headers['sec-fetch-site'] ?? 'same-origin';
+  return isRead || site === 'same-origin' ? undefined : false;
+}
+
 /** The cookie is "tenant:token", signed, so that it is worth nothing at another tenant. */
 export function requireUser({ request, tenant, accounts }: Props<'requireUser'>) {
   const [issuer, token] =
