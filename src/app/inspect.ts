@@ -8,6 +8,7 @@ import type { PlanOptions } from '../plan/expand';
 import type { Plan, RouteNode, TaskNode } from '../plan/plan';
 import { secondCopyWarnings } from '../plan/tags/second-copy';
 import { compileInputs, hiddenPropWarnings, type InputCheck } from '../tasks/input';
+import { scheduleWarnings, storeWarnings } from '../tasks/warnings';
 import type { CompiledSchema } from '../validation/compile';
 import { singletonFaults } from './singleton-needs';
 import { schemaWarnings } from './schema-warnings';
@@ -48,6 +49,8 @@ export async function inspect(app: unknown, options: InspectOptions = {}): Promi
     ...plan.warnings,
     ...graph.warnings,
     ...plan.tasks.flatMap((task) => hiddenPropWarnings(task, graph)),
+    ...(await scheduleWarnings(inputs)),
+    ...plan.queues.flatMap((queue) => storeWarnings(queue, graph)),
     ...schemaWarnings([...schemas, ...inputs], graph, faults),
     ...plan.nodes.flatMap(corsWarnings),
     ...loggingWarnings(plan),

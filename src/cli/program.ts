@@ -185,8 +185,18 @@ function requireUrl(text: string): void {
 
 /** In a box, since commander would take a bare `null` for no value. */
 function parseInput(text: string): { value: unknown } {
+  const value = parseJson(text);
+  const numbers = text.replaceAll(/"(?:[^"\\]|\\.)*"/g, '').match(/-?\d[\d.eE+-]*/g) ?? [];
+  const changed = numbers.find(
+    (number) => !(/[.eE]/.test(number) ? Number.isFinite : Number.isSafeInteger)(Number(number)),
+  );
+  if (changed === undefined) return { value };
+  throw new InvalidArgumentError(`${changed} cannot be held exactly. Give it as a string.`);
+}
+
+function parseJson(text: string): unknown {
   try {
-    return { value: JSON.parse(text.replace(/^\uFEFF/, '')) };
+    return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
     throw new InvalidArgumentError(
       `${(error as Error).message}. Give JSON, in quotes for the shell: --input '{"id": 1}'`,

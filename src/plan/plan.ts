@@ -68,6 +68,8 @@ export interface QueueSettings {
   store: Token | undefined;
   /** Where nothing provides the store, the jobs are kept in memory. */
   isStoreOptional: boolean;
+  /** What would stop start-up if an optional store turned out to be there. */
+  storeFaults: Fault[];
   concurrency: number;
   attempts: number;
   /** In milliseconds. */

@@ -61,9 +61,8 @@ export const Queue = treeTag<Tag<QueueProps>>({
   fixedProps: ['name', 'store'],
   declare(props) {
     const queue = settingsOf(is.checkProps<QueueProps>('<Queue>', props, RULES));
-    const { store: token, isStoreOptional: optional } = queue;
-    const faults = token === undefined || optional ? [] : missingPeers('Queue', ['bullmq']);
-    if (faults.length > 0) throw new TagliatelleError(faults);
+    const { store: token, isStoreOptional: optional, storeFaults } = queue;
+    if (!optional && storeFaults.length > 0) throw new TagliatelleError(storeFaults);
 
     const spec = toProviderSpec('<Queue>', {
       name: 'queue',
@@ -80,7 +79,8 @@ function settingsOf(props: QueueProps): QueueSettings {
   const { name, concurrency = 1, attempts = 3, backoff = 1000, work = true } = props;
   const wanted = isToken(props.store) ? { token: props.store } : props.store;
   const storage = { store: wanted?.token, isStoreOptional: wanted?.optional === true };
-  return { name, ...storage, concurrency, attempts, backoff, work };
+  const storeFaults = wanted ? missingPeers('Queue', ['bullmq']) : [];
+  return { name, ...storage, storeFaults, concurrency, attempts, backoff, work };
 }
 
 function open(settings: QueueSettings, workforce: Workforce, client: unknown): JobQueue {
