@@ -32,7 +32,7 @@ export class Payloads {
     private readonly shapes: Shapes,
   ) {}
 
-  of(given: Given, side: 'input' | 'output'): Later<Payload> {
+  of(given: Given, side: 'input' | 'output', takesFiles = false): Later<Payload> {
     if (Array.isArray(given.value)) return this.listOf(given);
     if (isStandard(given.value)) return this.standard(given, side);
     const schema = asJsonSchema(given.value, side);
@@ -40,13 +40,13 @@ export class Payloads {
       ...readingOf(given, this.draft),
       declarations: this.declarations,
       fillsDefaults: side === 'output',
-      formats: side === 'input' ? { binary: 'Blob' } : undefined,
+      formats: takesFiles ? { binary: 'Blob' } : undefined,
     });
     return () => ({
       type,
       mayBeEmpty: requiredIn(schema).length === 0,
       mayBeAbsent: allowsNoBody(schema),
-      holdsFile: /"format":"binary"/.test(JSON.stringify(schema) ?? ''),
+      holdsFile: takesFiles && /"format":"binary"/.test(JSON.stringify(schema) ?? ''),
     });
   }
 

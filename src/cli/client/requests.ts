@@ -1,3 +1,4 @@
+import { uploadsOf } from '../../plan/nodes';
 import type { RouteNode } from '../../plan/plan';
 import { byMediaType, schemaFor } from '../types/input-types';
 import { blockOf, objectOf, quoted, type Field } from '../types/printing';
@@ -42,7 +43,11 @@ export function requestBodyOf(route: RouteNode, payloads: Payloads): Later<Field
   }
   const bodies = byMediaType(given).map(([media, schema]) => ({
     media,
-    body: payloads.of(schema, 'input'),
+    body: payloads.of(
+      schema,
+      'input',
+      isForm || media !== 'application/json' || !!uploadsOf(route),
+    ),
   }));
   return () => ({
     name,

@@ -84,8 +84,12 @@ export class Responses {
     const type = draft.references.typeOf(given);
     const shape: Shape = type ? this.shapes.of(`$.Answer<$.Result<${type}>>`) : {};
     return () => {
-      const isOpaque = shape.hasJsx === 'true' && !onlyRefuses(draft.references.sourceOf(given));
-      if (!isOpaque && shape.hasOwnResponse === 'false') return successesOf(shape);
+      const source = draft.references.sourceOf(given) ?? '';
+      const tags = shape.hasJsx === 'true' ? tagsIn(source) : undefined;
+      const isOpaque = SENDS.test(source) || (tags !== undefined && !areKnown(tags));
+      if (!isOpaque && shape.hasOwnResponse === 'false') {
+        return successesOf(shape, tags?.includes('Events'));
+      }
       const fix = 'Give the route a `response` schema, or return data of a known type.';
       return [json('2XX', draft.unknown(`the response of ${method} ${route.url}`, route, fix))];
     };
@@ -94,16 +98,27 @@ export class Responses {
 
 const isHealth = ({ parent }: RouteNode): boolean => /^Health\b/.test(parent?.label ?? '');
 
-/** All JSX has one type, so only the source shows that a handler's is for errors alone. */
-function onlyRefuses(source = ''): boolean {
-  const tags = [...source.matchAll(/(?<![\w$])<([A-Z][\w.]*)/g)].map(([, name]) => name);
-  return tags.length > 0 && tags.every((name) => name === 'Err' || name === 'Halt');
+/** The type of an async function, or of one that returns nothing, does not show that it answers by `reply`. */
+const SENDS =
+  /\breply(?:\s*\.\w+\((?:[^()]|\([^()]*\))*\))*\s*\.(?:send|sendFile|download|redirect|view|hijack)\(|\breturn reply\b(?!\s*\.)/;
+
+/** All JSX has one type, so only the source shows what a handler's is for. */
+function tagsIn(source: string): string[] {
+  return [...source.matchAll(/(?<![\w$])<([A-Z][\w.]*)/g)].map(([, name = '']) => name);
 }
 
-function successesOf({ json: data, text, hasBytes, hasNothing }: Shape): Field[] {
+function areKnown(tags: string[]): boolean {
+  return tags.length > 0 && tags.every((name) => ['Err', 'Halt', 'Events'].includes(name));
+}
+
+function successesOf(
+  { json: data, text, hasBytes, hasNothing }: Shape,
+  hasEvents = false,
+): Field[] {
   const content = [
     { name: JSON_TYPE, type: data ?? 'never' },
     { name: 'text/plain', type: text ?? 'never' },
+    { name: 'text/event-stream', type: hasEvents ? 'string' : 'never' },
     { name: 'application/octet-stream', type: hasBytes === 'true' ? 'Blob' : 'never' },
   ].filter(({ type }) => type !== 'never');
   return [

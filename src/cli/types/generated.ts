@@ -19,8 +19,15 @@ export type Instance<Class> = Class extends abstract new (...args: never) => inf
 
 /** What a factory or a handler gives, once awaited. */
 export type Result<Callback> = Callback extends (...args: never) => infer Given
-  ? Awaited<Given>
+  ? Settled<Given>
   : unknown;
+
+/** `Awaited` makes `unknown` of `reply`, which is thenable, and so of any union that holds it. */
+type Settled<Value> = Value extends FastifyReply
+  ? Value
+  : Value extends Promise<infer Inner>
+    ? Settled<Inner>
+    : Awaited<Value>;
 
 /** A member of a type that may have been declared without it. */
 export type Member<Holder, Key> = Key extends keyof Holder ? Holder[Key] : unknown;

@@ -1,5 +1,5 @@
 import { describeDto } from '../../integrations/swagger/describe-dto';
-import { ancestorsOf, isKind } from '../../plan/nodes';
+import { ancestorsOf, isKind, uploadsOf } from '../../plan/nodes';
 import type { PlanNode, RouteNode, TaskNode } from '../../plan/plan';
 import type { DtoClass } from '../../validation/dto/model';
 import { isRecord } from '../../validation/outcome';
@@ -21,7 +21,8 @@ export function checkedParts(route: RouteNode, draft: Draft): Field[] {
     if (!given) return [];
     if (part === 'params') given.value = withParameters(given.value, route.url);
     const choices = part === 'body' ? byMediaType(given).map(([, schema]) => schema) : [given];
-    const type = unionOf(choices.map((schema) => outputType(schema, draft)));
+    const takesFiles = part === 'body' && uploadsOf(route) !== undefined;
+    const type = unionOf(choices.map((schema) => outputType(schema, draft, takesFiles)));
     if (part === 'headers') return { name: 'headers', type: `$.HeadersWith<${type}>` };
     // A body that was left out is shown to JSON Schema as null.
     const isOptional = part === 'body' && allowsNoBody(given.value);
@@ -113,12 +114,12 @@ export function asJsonSchema(schema: unknown, side: 'input' | 'output'): unknown
   return typeof schema === 'function' ? describeDto(schema as DtoClass, side) : plainSchema(schema);
 }
 
-export function outputType(given: Given, draft: Draft): string {
+export function outputType(given: Given, draft: Draft, takesFiles = false): string {
   if (isCodeSchema(given.value)) return `$.OutputOf<${codeSchemaType(given, draft)}>`;
   return jsonSchemaType(given.value, {
     ...readingOf(given, draft),
     fillsDefaults: true,
-    formats: { binary: 'File' },
+    formats: takesFiles ? { binary: 'File' } : undefined,
   });
 }
 

@@ -18,6 +18,8 @@ const AMBIENT = {
 const NOT_FOUND =
   'Export its class, factory or value from a module, or declare the name in Provided.';
 
+const UNTYPED = 'Its source gives `any` or a type parameter. Give it a precise type.';
+
 /** The types of what providers give. */
 export class ProviderTypes {
   private readonly known = new Map<Binding, string>();
@@ -103,13 +105,14 @@ export class ProviderTypes {
         label,
         `[${binding.dependencies.map((at) => this.of(at)).join(', ')}]`,
       );
-    const type = this.draft.references.typeOf({
-      value,
-      node,
-      steps: stepsTo(binding, prop),
-      parameters,
-    });
-    return type ? `${wrapper}<${type}>` : this.draft.unknown(label, node, NOT_FOUND);
+    const { references } = this.draft;
+    const given = { value, node, steps: stepsTo(binding, prop), parameters };
+    const type = references.typeOf(given);
+    if (!type) return this.draft.unknown(label, node, NOT_FOUND);
+    if (references.isUntyped(given, source.kind === 'factory')) {
+      this.draft.unknown(label, node, UNTYPED);
+    }
+    return `${wrapper}<${type}>`;
   }
 }
 

@@ -6,6 +6,7 @@ import type { Export, ProjectExports, Step } from './project-exports';
 import { Copy } from './source/copy';
 import { exportIn, follow, followImports, tagAt, type Trail } from './source/expressions';
 import type { Parse, Spot } from './source/syntax';
+import { isPlainlyUntyped } from './source/untyped';
 
 /** A value that a tag was given. */
 export interface Given {
@@ -42,10 +43,20 @@ export class References {
 
   /** The source of a function or a class, with its types. */
   sourceOf(given: Given): string | undefined {
-    const definitions = this.exports.of(given.value).map((found) => this.trailOf(found));
-    const trail = definitions.find(Boolean) ?? this.writtenFor(given);
+    const trail = this.definitionOf(given);
     const { source, node } = (trail && follow(trail.spot, ['prototype']).spot) ?? {};
     return source?.text.slice(node?.start, node?.end);
+  }
+
+  /** Whether the source shows that the value, or what a factory returns, has no type. */
+  isUntyped(given: Given, isFactory: boolean): boolean {
+    const trail = this.definitionOf(given);
+    return trail?.steps.length === 0 && isPlainlyUntyped(trail.spot, isFactory);
+  }
+
+  private definitionOf(given: Given): Trail | undefined {
+    const definitions = this.exports.of(given.value).map((found) => this.trailOf(found));
+    return definitions.find(Boolean) ?? this.writtenFor(given);
   }
 
   private writtenFor({ node, steps }: Given): Trail | undefined {

@@ -98,9 +98,16 @@ export class ScopeTypes {
     if (type) this.noteUnstated(node, given);
     else this.draft.unknown(`what ${node.label} adds`, node, 'Export the layer from a module.');
     const reader = kind === 'middleware' ? '$.FromMiddleware' : '$.FromInterceptor';
-    const ways = type ? `${reader}<${type}>` : 'object';
+    // JSX is otherwise taken to halt.
+    const unseen = this.augments(node, given) ? ' | object' : '';
+    const ways = type ? `${reader}<${type}>${unseen}` : 'object';
     this.ways.set(node, ways);
     return ways;
+  }
+
+  private augments({ declaration }: LayerNode, given: Given): boolean {
+    const text = declaration.kind === 'middleware' && this.draft.references.sourceOf(given);
+    return /<Augment\b/.test(text || '');
   }
 
   /** Only the compiler knows for sure, so this goes by the two ways of adding a prop that it cannot see. */
@@ -109,7 +116,7 @@ export class ScopeTypes {
     const text = this.draft.references.sourceOf(given) ?? '';
     const names = provides.filter((name) => !rebinds.includes(name)).map(quoted);
     const subject = names.join(', ') || `what ${node.label} adds`;
-    if (kind === 'middleware' && /<Augment\b/.test(text)) {
+    if (this.augments(node, given)) {
       this.draft.unknown(subject, node, 'Return a plain object in place of <Augment>.');
     }
     const adds = names.length > 0 || (rebinds.length === 0 && /\bnext\(\s*[^\s)]/.test(text));
