@@ -18,6 +18,11 @@ it.each(pageNames())('finds the file and heading of every relative link in %s', 
   expect(brokenLinks(page, readPage(page).links)).toEqual([]);
 });
 
+it('lists every page of the manual in the README', () => {
+  const manual = pageNames().filter((page) => page.startsWith('docs'));
+  expect(readPage('README.md').links).toEqual(expect.arrayContaining(manual));
+});
+
 it('notices a missing file, image or heading', () => {
   const { links } = parsePage(
     '[a](README.md#notes-api) [b](#nowhere) ![c](gone.png) [d](src) [e](gone.md) `[f](code.md)`',
