@@ -190,10 +190,12 @@ export function validatorOf(
   if (!isZod(schema) || !('safeParse' in schema)) return (value) => standard.validate(value);
   let callsOut: boolean | undefined;
   // On first use, because a lazy part may not be defined before.
-  return (value) =>
-    (callsOut ??= watchCallbacks(schema))
+  return (value) => {
+    callsOut ??= watchCallbacks(schema);
+    return callsOut
       ? parseZod(schema as unknown as ZodSchema, value, {})
       : standard.validate(value);
+  };
 }
 
 let isTryingAtOnce = false;

@@ -64,7 +64,6 @@ export class EarlyCallbacks {
   private guardStrategies(strategies: Strategies): Strategies {
     const entries = Object.entries(strategies).map(([name, strategy]) => {
       // One with a third parameter calls back, and Fastify answers its error.
-      // eslint-disable-next-line @typescript-eslint/unbound-method
       const derive = strategy.deriveConstraint;
       if (typeof derive !== 'function' || derive.length === 3) return [name, strategy];
       const deriveConstraint = this.refusing(derive, (...[raw]) => [raw, undefined]);
