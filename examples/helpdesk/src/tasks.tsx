@@ -5,7 +5,7 @@ import type { Props } from './+types/tasks.js';
 import { Email, User } from './accounts/accounts.js';
 import { webhookKey } from './signature.js';
 import { ForTenant, Transaction } from './tenant.js';
-import { IncomingMail } from './tickets/tickets.js';
+import { IncomingMail } from './tickets/ticket.js';
 
 const Mail = ForTenant.extend({ to: Email, subject: z.string() });
 

@@ -3,7 +3,7 @@ import type { Redis as Client } from 'ioredis';
 import { injected, Provider, type TagliatelleNode } from 'tagliatelle';
 import { Redis } from 'tagliatelle/redis';
 import type { Settings } from './settings.js';
-import type { Ticket } from './tickets/tickets.js';
+import type { Ticket } from './tickets/ticket.js';
 
 export interface Update {
   event: 'opened' | 'changed' | 'deleted';

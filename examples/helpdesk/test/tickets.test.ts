@@ -44,7 +44,7 @@ it.each([
   ['customer', [200, 403, 403]],
   ['agent', [200, 200, 403]],
   ['admin', [200, 200, 204]],
-])('answers GET, PATCH and DELETE of a %s with %j', async (role, statuses) => {
+])('answers GET, PATCH and DELETE of each %s with %j', async (role, statuses) => {
   const user = await (await startDesk()).signIn('acme', role);
   await user.open('Help');
   expect([

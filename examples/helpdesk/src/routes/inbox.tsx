@@ -1,6 +1,6 @@
 import { Group, Status, type TagliatelleNode } from 'tagliatelle';
 import { requireSignature } from '../signature.js';
-import { IncomingMail } from '../tickets/tickets.js';
+import { IncomingMail } from '../tickets/ticket.js';
 import type { Props } from './+types/inbox.js';
 
 export const POST_SCHEMA = { summary: 'The webhook for incoming mail', body: IncomingMail };

@@ -1,5 +1,5 @@
 import { Events } from 'tagliatelle';
-import { maySee } from '../../tickets/tickets.js';
+import { maySee } from '../../tickets/ticket.js';
 import type { Props } from './+types/events.js';
 
 export const GET_SCHEMA = { summary: 'Follow tickets, as server-sent events' };

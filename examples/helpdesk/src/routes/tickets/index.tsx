@@ -1,7 +1,7 @@
 import { Body, Response, Status } from 'tagliatelle';
 import { z } from 'zod';
 import { Transaction } from '../../tenant.js';
-import { Line, Ticket } from '../../tickets/tickets.js';
+import { Line, Ticket } from '../../tickets/ticket.js';
 import type { Props } from './+types/index.js';
 
 export const GET_SCHEMA = { summary: 'List tickets', response: { 200: z.array(Ticket) } };

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { adminsOnly, staffOnly } from '../../../accounts/guards.js';
 import { Transaction } from '../../../tenant.js';
-import { Ticket } from '../../../tickets/tickets.js';
+import { Ticket } from '../../../tickets/ticket.js';
 import type { Props } from './+types/index.js';
 
 const params = z.object({ id: z.int() });

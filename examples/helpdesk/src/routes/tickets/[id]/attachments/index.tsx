@@ -2,7 +2,7 @@ import type { TagliatelleNode } from 'tagliatelle';
 import { Uploads } from 'tagliatelle/uploads';
 import { z } from 'zod';
 import { Transaction } from '../../../../tenant.js';
-import { Line, Ticket } from '../../../../tickets/tickets.js';
+import { Line, Ticket } from '../../../../tickets/ticket.js';
 import type { Props } from './+types/index.js';
 
 const Upload = z.file().refine(({ name }) => Line.safeParse(name).success, 'Needs a plain name');
