@@ -11,7 +11,7 @@ const EXACTLY = fs.readFileSync(
   'utf8',
 );
 
-const PARTS = `import { Augment } from 'tagliatelle';
+const PARTS = `import { Augment, HttpError } from 'tagliatelle';
 import type { FastifyReply } from 'fastify';
 import type { Props } from './+types/parts.js';
 import { exactly } from './exactly.js';
@@ -39,6 +39,20 @@ export async function sends({ reply, query }: Props<'sends'>) {
 export const sendsAside = ({ reply }: Props<'sendsAside'>) => void reply.send({ ok: true });
 export const marks = ({ reply }: Props<'marks'>) => (reply.header('a', 'b'), { send: 1 });
 
+export const fails = ({ query }: Props<'fails'>) =>
+  query.id ? { name: 'a', message: 'b' } : new HttpError(404);
+
+export class Box<Item> {
+  item?: Item;
+}
+export const live = { live: true };
+export const fake = { fake: true };
+export function values({ promise, box, mailer }: Props<'values'>) {
+  exactly<Promise<number>>()(promise);
+  exactly<Box<string>>()(box);
+  exactly<{ live: boolean } | { fake: boolean }>()(mailer);
+}
+
 export async function load(): Promise<any> {}
 export function read() {
   return JSON.parse('1');
@@ -55,6 +69,7 @@ const Generic = <T,>({ value, size, children }: { value: T; size: number; childr
   <Provider name="size" useValue={size}><Provider name="generic" useValue={value}>{children}</Provider></Provider>
 );
 async function* ticks() {}
+const mailer = process.env.LIVE ? parts.live : parts.fake;
 
 export default () => (
   <Server>
@@ -69,6 +84,10 @@ export default () => (
     <Uploads><Post path="/file" schema={{ body }} handler={parts.file} /></Uploads>
     <Task name="job" schema={body} handler={parts.job} />
     <Get path="/sends" handler={parts.sends} />
+    <Get path="/fails" handler={parts.fails} />
+    <Provider name="promise" useValue={Promise.resolve(1)}><Provider name="box" useClass={parts.Box<string>}>
+      <Provider name="mailer" useValue={mailer}><Get path="/values" handler={parts.values} /></Provider>
+    </Provider></Provider>
     <Get path="/aside" handler={parts.sendsAside} />
     <Get path="/marks" handler={parts.marks} />
     <Get path="/events" handler={() => <Events source={ticks()} />} />
@@ -93,7 +112,7 @@ beforeAll(async () => {
 
 const operationAt = (url: string) => client.split(`"${url}": `)[1]?.split('\n  };')[0];
 
-it('types layers that return reply or <Augment>, and has files only beneath Uploads', async () => {
+it('types what layers, values and schemas give as it is at run time', async () => {
   expect(await compile(project, '7')).toBe('');
 });
 
@@ -107,6 +126,7 @@ it.each([
   ['/file', '"multipart/form-data": { data: Blob }'],
   ['/sends', '"2XX": { content: { "application/json": unknown } }'],
   ['/aside', '"2XX": { content: { "application/json": unknown } }'],
+  ['/fails', '200: { content: { "application/json": { message: string; name: string } } }'],
   ['/marks', '200: { content: { "application/json": { send: number } } }'],
   ['/events', '200: { content: { "text/event-stream": string } }'],
 ])('gives the client of %s %s', (url, type) => {

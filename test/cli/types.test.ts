@@ -57,6 +57,8 @@ describe('an app with every kind of prop', () => {
     expect(code).toBe(0);
     expect(output.match(/^warning.*/gm)).toEqual([
       expect.stringMatching(/for "lost", at Provider\(lost\) \(src\/app\.tsx:\d+\)\. Export its/),
+      expect.stringMatching(/for "parsed".*gives `any`/),
+      expect.stringMatching(/for "declared".*gives `any`/),
       expect.stringMatching(/for "span", at Interceptor\(unstated\).*Next<\{ tx: Tx \}>/),
       expect.stringMatching(/for "theme", at Middleware\(augmenting\).*in place of <Augment>/),
     ]);

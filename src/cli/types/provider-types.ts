@@ -98,7 +98,7 @@ export class ProviderTypes {
         ? ['useClass', source.useClass, '$.Instance']
         : source.kind === 'factory'
           ? ['useFactory', source.useFactory, '$.Result']
-          : ['useValue', (source as { useValue: unknown }).useValue, 'Awaited'];
+          : ['useValue', (source as { useValue: unknown }).useValue, undefined];
     const parameters = (): string =>
       this.draft.alias(
         'Arguments',
@@ -112,7 +112,7 @@ export class ProviderTypes {
     if (references.isUntyped(given, source.kind === 'factory')) {
       this.draft.unknown(label, node, UNTYPED);
     }
-    return `${wrapper}<${type}>`;
+    return wrapper ? `${wrapper}<${type}>` : type;
   }
 }
 

@@ -35,10 +35,12 @@ export class References {
 
   typeOf(given: Given): string | undefined {
     const written = this.writtenFor(given);
-    // `isLive ? Smtp : Fake` is either, whichever the environment has chosen just now.
-    const isChoice = /^(?:Conditional|Logical)Expression$/.test(written?.spot.node.type ?? '');
     const asWritten = (): string | undefined => written && this.copied(written, given);
-    return (isChoice ? asWritten() : undefined) ?? this.exported(given) ?? asWritten();
+    return (
+      (written && saysMore(written.spot) ? asWritten() : undefined) ??
+      this.exported(given) ??
+      asWritten()
+    );
   }
 
   /** The source of a function or a class, with its types. */
@@ -109,6 +111,15 @@ export class References {
       this.isCommonJs && !isCommonJs(file) ? ', { with: { "resolution-mode": "import" } }' : '';
     return `import(${quoted(specifierOf(file, this.folder))}${mode})`;
   }
+}
+
+/**
+ * `isLive ? Smtp : Fake` is either, whichever the environment has chosen just now, and `Box<Note>`
+ * is more than the export `Box`. So is a constant that holds one of those.
+ */
+function saysMore(spot: Spot): boolean {
+  const { type } = follow(spot, ['prototype']).spot.node;
+  return /^(?:Conditional|Logical|TSInstantiation)Expression$/.test(type);
 }
 
 function memberOf(whole: string, steps: Step[]): string | undefined {

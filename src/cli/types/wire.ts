@@ -78,6 +78,13 @@ type Data<Result> =
       ? Item[]
       : Result;
 
+/** An error that a handler returns is thrown. Data may have a `name` and a `message` too. */
+type NotThrown<Result> = Result extends Error
+  ? 'stack' extends keyof Result
+    ? never
+    : Result
+  : Result;
+
 type Has<Result, Kind> = [Extract<Result, Kind>] extends [never] ? false : true;
 
 /** The kinds of response that a handler's result may stand for. */
@@ -86,7 +93,8 @@ export type Answer<Result> = [unknown] extends [Result]
   : {
       json: Json<
         Data<
-          Exclude<Result, Markup | Bytes | string | undefined | void> | Extract<Result, never[]>
+          | NotThrown<Exclude<Result, Markup | Bytes | string | undefined | void>>
+          | Extract<Result, never[]>
         >,
         never
       >;
