@@ -1,7 +1,7 @@
 import { isDate, isMap, isSet } from 'node:util/types';
 import type { DeclaredTypes } from '../declared-types';
 import { readDate } from '../text-values';
-import { hasToJson } from './to-json-data';
+import { hasToJson, withJsonFields } from './to-json-data';
 
 /**
  * Respells what JSON makes the same, as the schema declares it: a date and its text, an id and its
@@ -21,7 +21,8 @@ export function adapt(value: unknown, declared: DeclaredTypes): unknown {
   }
   if (Array.isArray(value)) return value;
   if (!types.has('object')) return hasToJson(value) ? value.toJSON() : value;
-  return adaptFields(isMap(value) ? Object.fromEntries(value) : value, declared);
+  const fields = (isMap(value) ? Object.fromEntries(value) : value) as Record<string, unknown>;
+  return adaptFields(withJsonFields(fields, declared.names), declared);
 }
 
 function adaptFields(object: object, declared: DeclaredTypes): object {

@@ -8,7 +8,7 @@ import { readDate } from '../text-values';
 import { excludedIn } from './excluded';
 import { ANY_KEY, Misfit, misfit, reasonForThrow, type Shape } from './misfit';
 import { keepsType, type ResponseField, type UnionType } from './response-model';
-import { hasToJson, toJsonData } from './to-json-data';
+import { hasToJson, toJsonData, withJsonFields } from './to-json-data';
 
 type Fields = Record<string, unknown>;
 
@@ -35,7 +35,7 @@ class Copier {
   object(source: unknown, model: DtoModel): Fields {
     if (!isRecord(source) || isDate(source)) throw this.misfit('is not an object');
     const isExcluded = excludedIn(source);
-    const self = asInstance(source, model);
+    const self = asInstance(hasToJson(source) ? unwrapped(source, model) : source, model);
     const data: Fields = {};
     for (const field of model.fields as ResponseField[]) {
       if (isExcluded?.(field.property) && field.property in source) continue;
@@ -142,6 +142,15 @@ class Copier {
     // A result that contains itself has an endless path.
     return misfit(reason, this.path.slice(0, 20));
   }
+}
+
+/** Some ORMs' models show their columns only through `toJSON`. */
+function unwrapped(source: Fields, model: DtoModel): Fields {
+  if (source instanceof model.dto) return source;
+  return withJsonFields(
+    source,
+    model.fields.map(({ property }) => property),
+  );
 }
 
 /** What the class's getters, rules and transforms see: the result, with the class's own members. */

@@ -27,6 +27,20 @@ export function hasToJson(value: unknown): value is { toJSON(): unknown } {
   return typeof (value as Fields | null | undefined)?.toJSON === 'function';
 }
 
+/** `source`, or a copy that also has those of `names` which only its `toJSON` gives. */
+export function withJsonFields(source: Fields, names: readonly string[]): Fields {
+  const lacking = names.filter((name) => !(name in source));
+  if (lacking.length === 0 || !hasToJson(source)) return source;
+  const json = Object(source.toJSON()) as Fields;
+  const found = lacking.filter((name) => Object.hasOwn(json, name));
+  if (found.length === 0) return source;
+  const own = [...Object.keys(source), ...names].filter((name) => name in source);
+  return Object.fromEntries([
+    ...own.map((name): [string, unknown] => [name, (source as Fields)[name]]),
+    ...found.map((name): [string, unknown] => [name, json[name]]),
+  ]);
+}
+
 function listOf(list: unknown[], source: unknown): unknown[] {
   const sources = Array.isArray(source) ? source : isSet(source) ? [...source] : undefined;
   let result = list;
