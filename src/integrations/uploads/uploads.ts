@@ -16,6 +16,18 @@ import { readForm, type Limits } from './read-form';
 
 type UploadsProps = Partial<Limits>;
 
+/** The upload would replace it, and the client could then choose a field that a layer had fixed. */
+function refuseBodyFromAbove(exchange: Exchange, node: StepPlace['node']): void {
+  const given = exchange.addition('body', node.depth)?.value;
+  if (Object.keys(given ?? {}).length === 0) return;
+  throw new TagliatelleError({
+    code: 'TAG_INVALID_RESULT',
+    summary: 'A layer set "body" before the upload was read, so what it set would be lost.',
+    fix: 'Move that layer beneath <Uploads>, or have it leave a missing body alone.',
+    place: node,
+  });
+}
+
 function step(props: UploadsProps, { index, node, vantage }: StepPlace): Step {
   const { maxFileSize = 10 * 1024 * 1024, maxFiles = 10, maxFields = 1000 } = props;
   const limits = { maxFileSize, maxFiles, maxFields };
@@ -27,6 +39,7 @@ function step(props: UploadsProps, { index, node, vantage }: StepPlace): Step {
       if (!upload) return true;
       const exchange = run as Exchange;
       exchange.reach(vantage);
+      refuseBodyFromAbove(exchange, node);
       // An interceptor above may try again, and the body comes only once.
       upload.body ??= readForm(upload.payload, exchange, limits, readParts).then(
         (body) => (exchange.request.body = body),
