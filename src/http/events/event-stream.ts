@@ -100,7 +100,8 @@ export class EventStream extends Readable {
     this.cutting = setInterval(() => {
       // A response that is not this stream is waited for like any other.
       const isStream = String(reply.getHeader('content-type')).startsWith('text/event-stream');
-      if (isStream && reply.raw.writableLength > 0) reply.raw.destroy();
+      // What is left may wait in the socket, or on its way there, as in a throttle.
+      if (isStream && reply.raw.headersSent) reply.raw.destroy();
     }, time);
   }
 
