@@ -3,6 +3,7 @@ import type { AppContainer } from './app-container';
 import type { Binding } from './binding';
 import { InnerOwner } from './inner-owner';
 import { make, makeAsync, notMadeYet, obtain } from './instantiate';
+import type { Kept } from './keyed-pool';
 import { scopeDisposed } from './owner';
 import type { Token } from './token';
 import { isMadeOnDemand, type Vantage } from './vantage';
@@ -84,10 +85,14 @@ export abstract class RequestScope extends InnerOwner {
     }
   }
 
-  /** Makes a request-scoped provider that has to be awaited. */
-  async prepare(binding: Binding): Promise<void> {
-    const made = binding.key ? this.borrow(binding, binding.key) : makeAsync(binding, this);
-    this.remember(binding, (await made).value, false);
+  /** Makes a request-scoped provider that has to be awaited. A `per` instance that is open needs no wait. */
+  prepare(binding: Binding): Promise<unknown> | undefined {
+    const remember = ({ value }: { value: unknown }): void =>
+      void this.remember(binding, value, false);
+    if (!binding.key) return makeAsync(binding, this).then(remember);
+    const kept = this.borrow(binding, binding.key);
+    if (kept.isOpen) return void remember(kept);
+    return (this.probe?.making(binding, () => kept.opened) ?? kept.opened).then(remember);
   }
 
   override has(binding: Binding): boolean {
@@ -113,10 +118,10 @@ export abstract class RequestScope extends InnerOwner {
   }
 
   /** Holds a `per` provider's instance until all that was made after it is disposed. */
-  private borrow(binding: Binding, key: Binding): Promise<{ value: unknown }> {
+  private borrow(binding: Binding, key: Binding): Kept {
     const kept = this.app.poolOf(binding).acquire(obtain(key, this, binding));
     this.addDuty(binding, () => kept.release());
-    return this.probe?.making(binding, () => kept.opened) ?? kept.opened;
+    return kept;
   }
 
   private instanceOf(binding: Binding): Instance | undefined {

@@ -12,7 +12,7 @@ import {
 import { guardHook, guardLineMaking, withGuardedHooks } from './failing-loggers';
 import { replacePart } from './pino-internals';
 import { prettyFormat } from './pretty-format';
-import { withCredentials } from './redaction';
+import { spareHarmlessFields, withCredentials } from './redaction';
 import { SERIALIZERS } from './serializers';
 
 /** What a `Logger` tag says. */
@@ -125,6 +125,7 @@ export class Loggers {
       },
       stream ? this.use(stream) : this.standardOutput(options),
     );
+    spareHarmlessFields(logger, options.redact);
     describeErrorsInBindings(logger);
     guardLineMaking(logger);
     return logger;

@@ -4,10 +4,14 @@ import type { EventEmitter } from 'node:events';
 import type { Worker } from 'node:worker_threads';
 import type { DestinationStream, Logger, LoggerOptions } from 'pino';
 
+export type Stringifier = (value: unknown, ...rest: unknown[]) => string | undefined;
+
 interface Parts {
   stream: DestinationStream;
   serializers: NonNullable<LoggerOptions['serializers']>;
   formatters: NonNullable<LoggerOptions['formatters']>;
+  /** What redacts and writes each field, by its name. */
+  stringifiers: Record<string | symbol, Stringifier | undefined>;
   /** Makes a line and writes it, once the level and the hook have let it pass. */
   write: (
     this: Logger,
@@ -18,7 +22,7 @@ interface Parts {
 }
 
 /** By its description: a user's logger may come from another copy of pino, with other symbols. */
-function symbolFor(logger: object, part: keyof Parts): symbol | undefined {
+function symbolFor(logger: object, part: keyof Parts | 'wildcardFirst'): symbol | undefined {
   for (let at: object | null = logger; at; at = Object.getPrototypeOf(at) as object | null) {
     const found = Object.getOwnPropertySymbols(at).find(
       (key) => key.description === `pino.${part}`,
@@ -40,6 +44,18 @@ export function replacePart<Part extends keyof Parts>(
 ): void {
   const key = symbolFor(logger, part);
   if (key) Reflect.set(logger, key, replace(Reflect.get(logger, key) as Parts[Part]));
+}
+
+/** Wraps what redacts the fields that only paths with a leading `*` can match. */
+export function wrapWildcardRedactor(
+  logger: Logger,
+  wrap: (redactor: Stringifier) => Stringifier,
+): void {
+  replacePart(logger, 'stringifiers', (stringifiers) => {
+    const key = symbolFor(stringifiers, 'wildcardFirst');
+    if (key && stringifiers[key]) stringifiers[key] = wrap(stringifiers[key]);
+    return stringifiers;
+  });
 }
 
 const SERIALIZERS = Symbol.for('pino.serializers');

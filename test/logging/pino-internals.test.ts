@@ -14,6 +14,7 @@ import {
   limitRetries,
   replacePart,
   serializersOf,
+  wrapWildcardRedactor,
 } from '../../src/logging/pino-internals';
 import { logSink } from '../support/apps';
 
@@ -35,6 +36,14 @@ it("pino keeps a logger's stream, serializers and formatters under symbols that 
     [{ level: 30, a: 1 }],
     [{ level: 30, a: 'serialized', b: 2 }],
   ]);
+});
+
+it('pino has one redactor for the fields that only a wildcard matches, which a child inherits', () => {
+  const { lines, stream } = logSink();
+  const logger = pino({ base: null, timestamp: false, redact: ['a', '*.b'] }, stream);
+  wrapWildcardRedactor(logger, (redactor) => (value) => `[${redactor(value)}]`);
+  logger.child({}).info({ a: 1, c: { b: 2 } });
+  expect(lines).toEqual([{ level: 30, a: '[Redacted]', c: [{ b: '[Redacted]' }] }]);
 });
 
 it('pino makes each line in one method, which a child inherits', () => {
