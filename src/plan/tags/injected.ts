@@ -1,5 +1,11 @@
 import { types } from 'node:util';
-import { describeToken, type Provided, type Token, type ValueOf } from '../../container/token';
+import {
+  describeToken,
+  type Loose,
+  type Provided,
+  type Token,
+  type ValueOf,
+} from '../../container/token';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import * as is from './prop-rules';
 
@@ -26,7 +32,7 @@ type Known = [keyof Provided] extends [never]
   ? Token
   : keyof Provided | `dbs.${string}` | Exclude<Token, string>;
 
-/** Not `any` where nothing types the token: a misspelt setting would leave its prop at the default. */
+/** Where nothing types the token, what `pick` says of its parameter counts. */
 type Source<Key, Stated> = unknown extends ValueOf<Key, unknown> ? Stated : ValueOf<Key>;
 
 /**
@@ -34,7 +40,7 @@ type Source<Key, Stated> = unknown extends ValueOf<Key, unknown> ? Stated : Valu
  * singleton above: `origin={injected('env', (env: Settings) => env.ORIGIN)}`. The value exists only once the
  * providers have started, so pass the result on untouched, and compute in `pick`.
  */
-export function injected<Key extends Known, Value, Stated = unknown>(
+export function injected<Key extends Known, Value, Stated = Loose>(
   token: Key,
   pick: (value: Source<Key, Stated>) => Value,
 ): Value;
