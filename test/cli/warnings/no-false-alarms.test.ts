@@ -49,8 +49,16 @@ async function treesIn(code: string): Promise<unknown[]> {
   // Most examples define `App` and do not export it.
   const body = `${outputText}\nif (typeof App === 'function') exports.App = App;`;
   const exports = {};
-  const run = new Function('exports', 'require', '__dirname', `return (async () => {${body}})()`);
-  await Promise.race([run(exports, load, checkout), stopped]);
+  const run = new Function(
+    'exports',
+    'require',
+    '__dirname',
+    'it',
+    'jest',
+    `return (async () => {${body}})()`,
+  );
+  const test = (_name: string, check: () => unknown) => void check();
+  await Promise.race([run(exports, load, checkout, test, jest), stopped]);
   const components = Object.entries(exports).filter(
     ([name, value]) => /^(?:[A-Z][a-z]|default$)/.test(name) && /jsx_runtime/.test(String(value)),
   );
@@ -59,12 +67,10 @@ async function treesIn(code: string): Promise<unknown[]> {
   );
 }
 
-// Other examples are parts of an app, and take for granted what stands above them.
-const apps = pageNames().flatMap((page) =>
-  readPage(page)
-    .examples.filter(({ code }) => /<Server\b/.test(code))
-    .map((example) => ({ page, ...example })),
+const examples = pageNames().flatMap((page) =>
+  readPage(page).examples.map((example) => ({ page, ...example })),
 );
+const apps = examples.filter(({ code }) => /<Server\b/.test(code));
 
 it.each(apps)('has none in the app at $page:$line', async ({ code }) => {
   const trees = await treesIn(code);
@@ -72,6 +78,23 @@ it.each(apps)('has none in the app at $page:$line', async ({ code }) => {
   for (const tree of trees) {
     expect(propWarnings(await inspect(tree, { implicitServer: true }))).toEqual([]);
   }
+});
+
+// The parts of an app take these for granted.
+const above = ['db', 'greeting'].map((name) => ({ name, useValue: {} }));
+
+it('has none in the examples that are parts of an app', async () => {
+  const parts = examples.filter((it) => !apps.includes(it) && /\/>|<\/[A-Z]/.test(it.code));
+  let count = 0;
+  for (const { page, line, code } of parts) {
+    for (const tree of await treesIn(code)) {
+      const whole = tagliatelle.h(tagliatelle.Providers, { list: above }, tree as never);
+      const app = await inspect(whole, { implicitServer: true });
+      expect([page, line, propWarnings(app)]).toEqual([page, line, []]);
+      count++;
+    }
+  }
+  expect(count).toBeGreaterThan(10);
 });
 
 it('would notice a true alarm in an example', async () => {
