@@ -3,7 +3,8 @@ import * as is from '../plan/tags/prop-rules';
 import { toProviderSpec } from '../plan/tags/provider-definition';
 import { treeTag, type Tag, type WithChildren } from '../plan/tags/tree-tag';
 import type { InputSchema } from '../validation/route-schema';
-import { compileSettings, type SettingsCheck } from '../validation/settings';
+import { loadSettings } from '../validation/load';
+import type { SettingsCheck } from '../validation/settings';
 
 interface EnvProps extends WithChildren {
   /** A DTO class, a Standard Schema or JSON Schema. Text is converted as in a query. */
@@ -45,7 +46,7 @@ export const Env = treeTag<Tag<EnvProps>>({
 
 function compile(schema: InputSchema): SettingsCheck {
   try {
-    return compileSettings(schema);
+    return loadSettings().compileSettings(schema);
   } catch (error) {
     throw new TagliatelleError({
       code: 'TAG_INVALID_SCHEMA',

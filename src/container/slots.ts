@@ -21,7 +21,7 @@ export interface Slot {
 export function ownSlots(owner: Callable): Slot[] {
   const types = recordedTypes(owner);
   // `length` stops at the first default value, so only then is the source worth parsing.
-  const isComplete = types ? types.length === owner.length : !/=(?!>)/.test(sourceOf(owner));
+  const isComplete = types ? types.length === owner.length : hasNoDefaults(owner);
   const signature = isComplete ? 'none' : signatureOf(owner);
   const declared = typeof signature === 'string' ? [] : signature.parameters;
   const marked = markedPositions(owner).map((index) => index + 1);
@@ -30,6 +30,13 @@ export function ownSlots(owner: Callable): Slot[] {
     if (index < owner.length) return { owner, index, need: 'required' };
     return { owner, index, need: declared[index]?.hasDefault === false ? 'expected' : 'defaulted' };
   });
+}
+
+/** True only where the text leaves no doubt. It spares most classes the parser, and decides nothing else. */
+function hasNoDefaults(owner: Callable): boolean {
+  const text = sourceOf(owner);
+  if (isClass(owner)) return !/constructor(?!\s*\([\w$\s,]*\))/.test(text);
+  return /^[\w$\s*]*\([\w$\s,]*\)/.test(text) || !/=(?!>)/.test(text);
 }
 
 /** A class's own parameters, and then those that it hands on to its parent. */

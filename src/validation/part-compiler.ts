@@ -9,7 +9,8 @@ import { createJsonSchemaCompiler } from './json-schema';
 import { andThen, isRecord, type Outcome, type PartValidator, type Source } from './outcome';
 import type { InputPart } from './route-schema';
 import { holdsCodeSchema, isCodeSchema, isFluentSchema } from './schema-mistakes';
-import { compileStandardSchema, isStandardSchema } from './standard-schema';
+import { isStandardSchema } from './is-standard-schema';
+import { compileStandardSchema } from './standard-schema';
 import { withTextHints } from './text-hints';
 
 export type PartCheck = (

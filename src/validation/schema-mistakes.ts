@@ -1,7 +1,7 @@
 import { distance } from 'fastest-levenshtein';
 import { isRecord } from './outcome';
 import type { RouteSchema } from './route-schema';
-import { isStandardSchema } from './standard-schema';
+import { isStandardSchema } from './is-standard-schema';
 
 const KEYS = ['body', 'querystring', 'params', 'headers', 'response'];
 const OTHER_NAMES = new Map([

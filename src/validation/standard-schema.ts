@@ -12,10 +12,6 @@ import { checkZod, isZod, validatorOf, type ZodSchema } from './zod-internals';
 
 type Result = StandardSchemaV1.Result<unknown>;
 
-export function isStandardSchema(schema: unknown): schema is StandardSchemaV1 {
-  return typeof (schema as StandardSchemaV1 | undefined)?.['~standard']?.validate === 'function';
-}
-
 export function compileStandardSchema(schema: StandardSchemaV1, maxIssues: number): PartValidator {
   const standard = schema['~standard'];
   const valibot = standard.vendor === 'valibot' ? (schema as unknown as ValibotNode) : undefined;

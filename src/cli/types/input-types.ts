@@ -5,7 +5,7 @@ import type { DtoClass } from '../../validation/dto/model';
 import { isRecord } from '../../validation/outcome';
 import type { InputPart } from '../../validation/route-schema';
 import { isCodeSchema } from '../../validation/schema-mistakes';
-import { isStandardSchema } from '../../validation/standard-schema';
+import { isStandardSchema } from '../../validation/is-standard-schema';
 import type { Draft } from './draft';
 import { jsonSchemaType, plainSchema, type JsonSchemaReading } from './json-schema-type';
 import { unionOf, type Field } from './printing';

@@ -18,7 +18,10 @@ import { SITE } from './sites';
 import { watchedWalk } from './watched-walk';
 import { HandlerStep, type Validate } from '../../pipeline/steps/handler';
 import { clientSink } from '../response/client-sink';
-import { ResponseSchemas } from '../response/response-schemas';
+import type * as Responses from '../response/response-schemas';
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- only for a route that has them
+const loadResponses = () => require('../response/response-schemas') as typeof Responses;
 
 // We validate after the layers. Fastify only keeps the schemas, for plugins to read.
 const skipValidation = () => (): boolean => true;
@@ -48,7 +51,9 @@ export class RouteMounter {
       schema?.validate && validating(schema.validate, node.depth, constraints),
       vantage,
     );
-    const responses = schema?.responses && new ResponseSchemas(schema.responses, node, constraints);
+    const responses =
+      schema?.responses &&
+      new (loadResponses().ResponseSchemas)(schema.responses, node, constraints);
     const site = { ...above, steps: [...above.steps, last], responses };
     const pattern = routerPattern(node.url);
 

@@ -3,7 +3,7 @@ import { ancestorsOf, isKind, uploadsOf } from '../../plan/nodes';
 import type { Plan, PlanNode, RouteNode } from '../../plan/plan';
 import { compilerFor } from '../../plan/schema-compiler';
 import type { CompiledSchema } from '../../validation/compile';
-import { compileResponses } from '../../validation/output/compile-responses';
+import { loadResponses } from '../../validation/load';
 import { misplacedOptions } from '../../validation/route-options';
 import type { RouteSchema } from '../../validation/route-schema';
 import { takingFiles } from '../../validation/file-schemas';
@@ -61,7 +61,7 @@ function groupFaults(node: PlanNode): Fault[] {
   const { schema } = node.declaration;
   const faults = optionFaults(node, schema, node.label);
   try {
-    compileResponses(schema.response, { warnings: [], constraints: [] });
+    loadResponses().compileResponses(schema.response, { warnings: [], constraints: [] });
   } catch (cause) {
     const summary = `The schema of ${node.label} is not valid.`;
     faults.push({

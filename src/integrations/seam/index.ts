@@ -71,5 +71,5 @@ export {
 } from '../../validation/output/response-model';
 export { isCodeSchema, isFluentSchema } from '../../validation/schema-mistakes';
 export { inputTypesOf } from '../../validation/standard-input-types';
-export { isStandardSchema } from '../../validation/standard-schema';
+export { isStandardSchema } from '../../validation/is-standard-schema';
 export { isZod4, isZodDate } from '../../validation/zod-internals';

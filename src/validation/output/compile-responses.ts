@@ -3,7 +3,7 @@ import { constraintClassesOf } from '../dto/compile-dto';
 import { modelsWithin, type DtoClass } from '../dto/model';
 import { isPromiseLike, isRecord } from '../outcome';
 import { holdsCodeSchema, isCodeSchema } from '../schema-mistakes';
-import { isStandardSchema } from '../standard-schema';
+import { isStandardSchema } from '../is-standard-schema';
 import { dtoShape } from './dto-shape';
 import { misfit, within, type Shape } from './misfit';
 import { createResponseModelReader } from './response-model';
