@@ -47,6 +47,11 @@ async function serve(command: string, ready: RegExp) {
   await server.waitFor(ready);
 }
 
+async function serving(): Promise<RunningCommand> {
+  if (!server) await serve('tagliatelle dev', /Serving/);
+  return server!;
+}
+
 async function edit(block: Block) {
   await stopServer();
   const [name, body] = fileOf(block);
@@ -56,7 +61,7 @@ async function edit(block: Block) {
 
 async function converse(block: Block) {
   for (const { command, prints } of commandsOf(block)) {
-    if (command.startsWith('curl') && !server) await serve('tagliatelle dev', /Serving/);
+    if (command.startsWith('curl')) await serving();
     const line = command.replace('localhost:3000', `localhost:${env.PORT}`);
     expect((await shop.run('sh', ['-c', line], env)).output).toMatch(prints);
   }
@@ -71,7 +76,8 @@ async function launch({ text }: Block) {
 }
 
 async function readLog({ text }: Block) {
-  const [line] = await server!.waitFor(new RegExp(`^${text.split(' ')[0]} .*\n`, 'm'));
+  const running = await serving();
+  const [line] = await running.waitFor(new RegExp(`^${text.split(' ')[0]} .*\n`, 'm'));
   expect(line).toBe(text);
 }
 

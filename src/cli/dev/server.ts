@@ -5,6 +5,7 @@ import { loadApp } from '../load/load-app';
 import { withThrowers } from '../survey';
 import { exitWith, printFailure, printWarning } from '../terminal';
 import { keepTypesFresh } from '../types/keep-fresh';
+import { hiddenValueWarnings } from '../warnings';
 import { watchReads } from '../warnings/live-reads';
 import { CLOSE_TIMEOUT, type Address, type Report } from './protocol';
 
@@ -16,7 +17,10 @@ async function start(file: string, address: Address): Promise<FastifyInstance> {
   const fastify = await serve(await loadApp(file), {
     entryFile: file,
     server: { ...address, drainDelay: 0 },
-    watchProps: (inspection) => watchReads(inspection, printWarning),
+    watchProps(inspection) {
+      for (const warning of hiddenValueWarnings(inspection)) printWarning(warning);
+      return watchReads(inspection, printWarning);
+    },
     onPlan({ nodes }, inspection) {
       report({ routeFolders: nodes.flatMap(({ folder }) => folder ?? []) });
       typing = keepTypesFresh(inspection, file);

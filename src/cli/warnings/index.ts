@@ -15,3 +15,11 @@ export function propWarnings({ plan, graph }: Inspection): string[] {
     ...foreignTypes(all),
   ];
 }
+
+/** For `dev`, which hears of a missing prop when it is read. No run would show these. */
+export function hiddenValueWarnings({ plan, graph }: Inspection): string[] {
+  const readers = new Readers(plan, graph);
+  return plan.nodes
+    .flatMap((node) => readers.at(node))
+    .flatMap((reader) => hiddenValues(reader, readers));
+}
