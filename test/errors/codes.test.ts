@@ -17,7 +17,9 @@ test('the source raises each listed code and no other', () => {
   const raised = fs
     .readdirSync(path.join(root, 'src'), { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.ts'))
-    .flatMap((file) => [...read(path.join('src', file)).matchAll(/\bcode(?::| =)\s+'(TAG_\w+)'/g)])
+    .flatMap((file) => [
+      ...read(path.join('src', file)).matchAll(/\b(?:code(?::| =)\s+|duplicates\()'(TAG_\w+)'/g),
+    ])
     .map(([, code]) => code);
   expect([...new Set(raised)].sort()).toEqual(listed);
 });
