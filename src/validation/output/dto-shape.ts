@@ -6,7 +6,7 @@ import { passes } from '../dto/rule';
 import { isPromiseLike, isRecord } from '../outcome';
 import { readDate } from '../text-values';
 import { excludedIn } from './excluded';
-import { ANY_KEY, Misfit, misfit, reasonForThrow, type Shape } from './misfit';
+import { ANY_KEY, MAX_DEPTH, Misfit, misfit, reasonForThrow, TooDeep, type Shape } from './misfit';
 import { keepsType, type ResponseField, type UnionType } from './response-model';
 import { hasToJson, toJsonData, withJsonFields } from './to-json-data';
 
@@ -81,6 +81,7 @@ class Copier {
 
   private value(value: unknown, type: FieldType, field: ResponseField): unknown {
     if (value === undefined || value === null) return value;
+    if (this.path.length > MAX_DEPTH) throw new TooDeep();
     if (!isKind(value, type)) {
       if (keepsType(field)) throw this.misfit(`is not ${nameOf(type)}`);
       // A transform may give anything, but an object is still held to the declared class.

@@ -15,6 +15,12 @@ export type Shape = (result: unknown, provided?: ProvidedConstraints) => unknown
 export const ANY_KEY = '*';
 export const MAX_FLAWS = 10;
 
+// V8 aborts the process if a regular expression is compiled as the stack runs out, and a source
+// map's formatter does just that. So a result that contains itself has to be stopped well before.
+export const MAX_DEPTH = 500;
+
+export class TooDeep extends Error {}
+
 export class Misfit extends Error {
   constructor(readonly flaws: Flaw[]) {
     super('The result does not fit its schema');
@@ -41,7 +47,9 @@ export function explainMisfit(error: unknown): string[] {
 
 export function reasonForThrow(error: unknown): string {
   const { name = 'value', message = '', stack = '' } = Object(error) as Partial<Error>;
-  if (String(message).startsWith('Maximum call stack')) return 'contains itself, or is too deep';
+  if (error instanceof TooDeep || String(message).startsWith('Maximum call stack')) {
+    return 'contains itself, or is too deep';
+  }
   const frames = String(stack).split(String(message) || '\0');
   const origin = /^\s+(at .*)$/m.exec(frames.at(-1) as string)?.[1];
   return `made a getter, a rule or a transform throw (${[name, origin].filter(Boolean).join(' ')})`;

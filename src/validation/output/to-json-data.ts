@@ -1,6 +1,6 @@
 import { isDate, isMap, isSet } from 'node:util/types';
 import { excludedIn } from './excluded';
-import { misfit, within } from './misfit';
+import { MAX_DEPTH, misfit, TooDeep, within } from './misfit';
 
 type Fields = Record<string, unknown>;
 
@@ -8,19 +8,23 @@ type Fields = Record<string, unknown>;
  * Makes `value` safe for `JSON.stringify`, without the fields that its class excludes, or that of
  * `source`, which it was made from. It copies only what it has to change.
  */
-export function toJsonData(value: unknown, source?: unknown): unknown {
+export function toJsonData(value: unknown, source?: unknown, depth = 0): unknown {
   if (typeof value === 'bigint' && !('toJSON' in BigInt.prototype)) {
     throw misfit('is a bigint, which JSON cannot hold');
   }
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return listOf(value, source);
-  if (Object.getPrototypeOf(value) === Object.prototype) return fieldsOf(value as Fields, source);
+  if (depth++ > MAX_DEPTH) throw new TooDeep();
+  if (Array.isArray(value)) return listOf(value, source, depth);
+  if (Object.getPrototypeOf(value) === Object.prototype)
+    return fieldsOf(value as Fields, source, depth);
   if (isDate(value)) return value;
-  if (isSet(value)) return listOf([...value], source);
-  if (isMap(value)) return fieldsOf(Object.fromEntries(value) as Fields, source);
-  if (!hasToJson(value)) return fieldsOf(value as Fields, value);
+  if (isSet(value)) return listOf([...value], source, depth);
+  if (isMap(value)) return fieldsOf(Object.fromEntries(value) as Fields, source, depth);
+  if (!hasToJson(value)) return fieldsOf(value as Fields, value, depth);
   const json = value.toJSON();
-  return json === value ? fieldsOf(value as unknown as Fields, value) : toJsonData(json, value);
+  return json === value
+    ? fieldsOf(value as unknown as Fields, value, depth)
+    : toJsonData(json, value, depth);
 }
 
 export function hasToJson(value: unknown): value is { toJSON(): unknown } {
@@ -41,7 +45,7 @@ export function withJsonFields(source: Fields, names: readonly string[]): Fields
   ]);
 }
 
-function listOf(list: unknown[], source: unknown): unknown[] {
+function listOf(list: unknown[], source: unknown, depth: number): unknown[] {
   const sources = Array.isArray(source) ? source : isSet(source) ? [...source] : undefined;
   let result = list;
   let index = 0;
@@ -49,7 +53,7 @@ function listOf(list: unknown[], source: unknown): unknown[] {
     for (; index < list.length; index++) {
       const item = list[index];
       if (typeof item !== 'object' && typeof item !== 'bigint') continue;
-      const data = toJsonData(item, sources?.[index]);
+      const data = toJsonData(item, sources?.[index], depth);
       if (data === item) continue;
       if (result === list) result = [...list];
       result[index] = data;
@@ -60,13 +64,13 @@ function listOf(list: unknown[], source: unknown): unknown[] {
   return result;
 }
 
-function fieldsOf(fields: Fields, source: unknown): Fields {
+function fieldsOf(fields: Fields, source: unknown, depth: number): Fields {
   const isExcluded = excludedIn(source);
   let result = fields;
   for (const key in fields) {
     const field = fields[key];
     const isHidden = isExcluded?.(key) && key in (source as object);
-    const data = isHidden ? undefined : memberOf(field, source, key);
+    const data = isHidden ? undefined : memberOf(field, source, key, depth);
     if (Object.is(data, field)) continue;
     if (result === fields) result = { ...fields };
     result[key] = data;
@@ -74,11 +78,11 @@ function fieldsOf(fields: Fields, source: unknown): Fields {
   return result;
 }
 
-function memberOf(field: unknown, source: unknown, key: string): unknown {
+function memberOf(field: unknown, source: unknown, key: string, depth: number): unknown {
   if (typeof field !== 'object' && typeof field !== 'bigint') return field;
   try {
     const from = source instanceof Map ? source.get(key) : (source as Fields | undefined)?.[key];
-    return toJsonData(field, from);
+    return toJsonData(field, from, depth);
   } catch (error) {
     throw within(key, error);
   }

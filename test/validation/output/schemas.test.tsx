@@ -219,6 +219,12 @@ describe('a Standard Schema', () => {
     expectMisfit(await ask({ 200: schema }, () => result), flaw);
   });
 
+  test('may nest 500 deep, and no deeper', async () => {
+    const nested = (depth) => JSON.parse(`${'['.repeat(depth)}[]${']'.repeat(depth)}`);
+    expect((await ask({ 200: z.any() }, () => nested(500))).status).toBe(200);
+    expectMisfit(await ask({ 200: z.any() }, () => nested(501)), 'is too deep');
+  });
+
   describe('whose library keeps undeclared fields', () => {
     const keeping = (jsonSchema) => ({
       '~standard': { version: 1, vendor: 'keeper', validate: (value) => ({ value }), jsonSchema },
