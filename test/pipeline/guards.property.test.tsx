@@ -31,7 +31,7 @@ const WRAPPERS = [
 const { branch } = fc.letrec((tie) => ({
   node: fc.oneof(
     { depthSize: 'large', maxDepth: 6 },
-    fc.record({ kind: fc.constantFrom('route', 'route', 'plugin route', 'task') }),
+    fc.record({ kind: fc.constantFrom('route', 'route', 'plugin route', 'task', 'file') }),
     tie('branch'),
     tie('branch'),
     tie('branch'),
@@ -61,6 +61,20 @@ function build(root) {
       const layers = above.layers.filter((mark) => !hooks.has(mark));
       tasks.push({ name: `t${id}`, layers, seen: above.values });
       return <Task name={`t${id}`} handler={({ a, b, c }) => ({ a, b, c })} />;
+    }
+    if (kind === 'file') {
+      const note = (mark) => () => void trail.push(mark);
+      const handler = ({ a, b, c }) => ({ a, b, c });
+      const layers = [...above.layers, id + 0.1, id + 0.2];
+      expected.push({ url: `${above.prefix}/f${id}`, layers, seen: above.values });
+      const file = {
+        GET: handler,
+        GET_CONFIG: (props) => <Middleware use={note(id + 0.1)} {...props} />,
+        GET_MIDDLEWARE: note(id + 0.2),
+        POST: handler,
+        POST_MIDDLEWARE: note(id + 0.3),
+      };
+      return <Routes dir={`/nowhere/f${id}`} modules={{ [`f${id}/f${id}.js`]: file }} />;
     }
     if (kind === 'hook' || kind === 'preHandler') hooks.add(id);
     if (kind.endsWith('route')) {
