@@ -1,5 +1,6 @@
 import type { Fault } from '../errors/fault';
 import { chainToRequest, needsOf, type Binding } from './binding';
+import type { PerKey } from './provider-spec';
 
 /** Finds where a value that is kept would hold on to one that belongs to a single run. */
 export function lifetimeFaults(binding: Binding): Fault[] {
@@ -30,15 +31,16 @@ function scopeMismatch(singleton: Binding): Fault {
 }
 
 function perFaults(binding: Binding, key: Binding): Fault[] {
-  const { label, per } = binding.spec;
+  const { label } = binding.spec;
+  const { name } = binding.spec.per as PerKey;
   const fault = { code: 'TAG_SCOPE_MISMATCH', place: binding.scope.place } as const;
   if (key.spec.lifetime !== 'request' && !key.isMock) {
     return [
       {
         ...fault,
-        summary: `${label} is kept per "${per?.name}", which is not request-scoped.`,
+        summary: `${label} is kept per "${name}", which is not request-scoped.`,
         details: [`${key.spec.label} is a ${key.spec.lifetime}.`],
-        fix: `Have a middleware provide "${per?.name}", or give its provider scope="request".`,
+        fix: `Have a middleware provide "${name}", or give its provider scope="request".`,
       },
     ];
   }
@@ -49,9 +51,9 @@ function perFaults(binding: Binding, key: Binding): Fault[] {
   return [
     {
       ...fault,
-      summary: `${label} is kept per "${per?.name}", but it depends on a value of one request, which would reach the next.`,
+      summary: `${label} is kept per "${name}", but it depends on a value of one request, which would reach the next.`,
       details: [describeChain([binding, ...chain]), ...otherKey],
-      fix: `Inject only singletons, "${per?.name}" and providers with the same per. Or give ${label} scope="request" in place of per.`,
+      fix: `Inject only singletons, "${name}" and providers with the same per. Or give ${label} scope="request" in place of per.`,
     },
   ];
 }

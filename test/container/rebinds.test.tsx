@@ -233,3 +233,55 @@ it('fails a layer that leaves the name out, and warns of one that nothing provid
   );
   expect((await app.inject('/')).statusCode).toBe(500);
 });
+
+it('keeps a class ambiguous when one of its providers is made afresh', async () => {
+  class Repo {}
+  const list = ['a', 'b'].map((name) => ({
+    name,
+    useClass: Repo,
+    inject: ['conn'],
+    scope: 'request',
+  }));
+  const tree = (
+    <Providers list={list}>
+      <Tx>
+        <Task name="job" handler={({ container }) => container.resolve(Repo)} />
+      </Tx>
+    </Providers>
+  );
+  await expect(resultOf(tree)).rejects.toMatchObject({ code: 'TAG_AMBIGUOUS_TOKEN' });
+});
+
+it('leaves alone a shadowed provider that the nearer one was not made from', async () => {
+  const tree = (
+    <Made name="old" from={['conn']}>
+      <Made name="conn" from={['log']} useFactory={() => 'other'}>
+        <Tx>{reading('old', 'conn')}</Tx>
+      </Made>
+    </Made>
+  );
+  expect(await resultOf(tree)).toEqual(['old(pool)', 'tx(other)']);
+});
+
+it("gives the layer's own value for a name that it provides, over a copy of that name", async () => {
+  const use = (_props, next) => next({ conn: 'tx', repo: 'mine' });
+  const tree = (
+    <Made name="repo" from={['conn']}>
+      <Interceptor use={use} rebinds={['conn']} provides={['repo']}>
+        <Made name="orders" from={['repo']}>
+          {reading('orders')}
+        </Made>
+      </Interceptor>
+    </Made>
+  );
+  expect(await resultOf(tree)).toEqual(['orders(mine)']);
+});
+
+it('warns of nothing when the name is provided above', async () => {
+  const app = await startApp(
+    <Provider name="conn" useValue="pool">
+      <Tx>{reading('conn')}</Tx>
+    </Provider>,
+  );
+  expect(app.logs).toEqual([]);
+});

@@ -17,10 +17,10 @@ async function timeOf(work: PromiseLike<unknown>): Promise<number> {
   return end - start;
 }
 
-function treeOf(list) {
+function treeOf(list, props = {}) {
   const { lines, stream } = logSink();
   const tree = (
-    <Server>
+    <Server {...props}>
       <Logger level="warn" stream={stream} />
       <Providers list={list}>
         <Get path="/" handler={() => 'ok'} />
@@ -77,6 +77,7 @@ describe('opening', () => {
     const failing = startupError(<Settings />);
     while (warn.mock.calls.length === 0) await jest.advanceTimersByTimeAsync(500);
     expect(warn.mock.calls[0]?.[0]).toContain('The component Settings has not settled');
+    expect(warn.mock.calls[0]?.[1]).toBe('TagliatelleWarning');
     warn.mockRestore();
     process.emit('beforeExit', 0);
     expect((await failing).message).toContain('The component Settings never settled');
@@ -86,7 +87,45 @@ describe('opening', () => {
     const list = [{ name: 'tx', useFactory: async () => pause(6000), scope: 'request' }];
     const { lines, tree } = treeOf(list);
     await timeOf((await startTree(tree)).inject('/'));
-    expect(lines).toMatchObject([{ msg: expect.stringContaining('The factory of "tx" has not') }]);
+    expect(lines).toMatchObject([
+      {
+        msg: 'The factory of "tx" has not settled after 5 seconds. A request or task is waiting for it.',
+      },
+    ]);
+  });
+
+  test('says that start-up is waiting, and listens for the end of the process only until then', async () => {
+    const before = process.listenerCount('beforeExit');
+    const { lines, tree } = treeOf([
+      { name: 'a', useFactory: () => pause(6000) },
+      { name: 'b', useFactory: () => pause(8000) },
+      { name: 'c', useValue: 1, onReady: () => pause(6000) },
+    ]);
+    const starting = startTree(tree);
+    while (lines.length < 2) await jest.advanceTimersByTimeAsync(250);
+    await jest.advanceTimersByTimeAsync(1500);
+    expect(process.listenerCount('beforeExit')).toBe(before + 1);
+    await timeOf(starting);
+    expect(process.listenerCount('beforeExit')).toBe(before);
+    expect(lines.at(-1).msg).toBe(
+      'The onReady of "c" has not settled after 5 seconds. Start-up is waiting for it.',
+    );
+  });
+
+  test.each([
+    ['start-up has failed', [{ name: 'b', useFactory: () => JSON.parse('') }], {}],
+    ['the app has closed', [], { scope: 'request' }],
+  ])('is not warned of once %s', async (_, others, more) => {
+    const list = [{ name: 'a', useFactory: async () => pause(9000), ...more }, ...others];
+    const { lines, tree } = treeOf(list, { shutdownTimeout: 100 });
+    const serving = startTree(tree).then(async (app) => {
+      app.inject('/').catch(() => undefined);
+      await pause(100);
+      await app.close();
+    });
+    await timeOf(serving);
+    await jest.advanceTimersByTimeAsync(10_000);
+    expect(lines.filter(({ msg }) => msg.includes('has not settled'))).toEqual([]);
   });
 });
 
@@ -142,4 +181,75 @@ describe.each([2, 300])('with %d disposers that hang', (count) => {
     expect(await timeOf(app.close())).toBeLessThan(3000);
     expect(closed).toEqual(['db']);
   });
+});
+
+describe('after a disposer that hangs', () => {
+  const slow = (name: string, ms: number, closed: string[], more = {}) => ({
+    name,
+    useFactory: () => ({
+      dispose: () => (ms ? pause(ms).then(() => closed.push(name)) : closed.push(name)),
+    }),
+    ...more,
+  });
+
+  test.each([{}, { scope: 'request', eager: true }])(
+    'the rest still take turns, newest first, and only that one is reported: %j',
+    async (more) => {
+      const closed: string[] = [];
+      const list = [
+        slow('last', 0, closed, more),
+        slow('second', 50, closed, more),
+        slow('first', 200, closed, more),
+        { name: 'stuck', useFactory: () => ({ dispose: never }), ...more },
+      ];
+      const { lines, tree } = treeOf(list, { shutdownTimeout: 1000 });
+      const app = await startTree(tree);
+      await timeOf(app.inject('/'));
+      await timeOf(app.close());
+      await jest.advanceTimersByTimeAsync(20_000);
+      expect(closed).toEqual(['first', 'second', 'last']);
+      expect(lines).toMatchObject([{ disposing: ['"stuck"'] }]);
+    },
+  );
+
+  test("a request's values are disposed before the singletons that they need", async () => {
+    const closed: string[] = [];
+    const inRequest = { scope: 'request', eager: true };
+    const list = [
+      slow('pool', 0, closed),
+      slow('conn', 200, closed, inRequest),
+      { name: 'stuck', useFactory: () => ({ dispose: never }), ...inRequest },
+    ];
+    const app = await startTree(treeOf(list, { shutdownTimeout: 1000 }).tree);
+    await timeOf(app.inject('/'));
+    await timeOf(app.close());
+    expect(closed).toEqual(['conn', 'pool']);
+  });
+
+  test('in a request, the log says that it was passed over', async () => {
+    const list = [
+      { name: 'stuck', useFactory: () => ({ dispose: never }), scope: 'request', eager: true },
+    ];
+    const { lines, tree } = treeOf(list);
+    await timeOf((await startTree(tree)).inject('/'));
+    await jest.advanceTimersByTimeAsync(10_000);
+    expect(lines).toMatchObject([
+      {
+        msg: 'Disposing "stuck" failed',
+        err: { message: 'It did not finish in time, and was passed over.' },
+      },
+    ]);
+  });
+});
+
+test('leaves no timer behind once everything has opened and closed', async () => {
+  const useFactory = async () => ({ dispose: async () => undefined });
+  const list = [
+    { name: 'a', useFactory },
+    { name: 'b', useFactory, scope: 'request' },
+  ];
+  const app = await startTree(treeOf(list).tree);
+  await app.inject('/');
+  await app.close();
+  expect(jest.getTimerCount()).toBe(0);
 });

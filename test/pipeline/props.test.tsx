@@ -1,5 +1,7 @@
 import { inspect } from 'node:util';
+import { currentProps, RequestContext } from 'tagliatelle';
 import { Augment, DB, Get, Interceptor, Middleware, Provider, Providers, Task } from 'tagliatelle';
+import { createTestApp } from 'tagliatelle/testing';
 import { startApp } from '../support/apps';
 import { linesOf, rejectionOf, thrownBy } from '../support/faults';
 import { startTasks } from '../support/workers';
@@ -125,6 +127,58 @@ describe('of a layer and a provider with one name', () => {
     const place = (task) => tags.reduceRight((inner, Tag) => <Tag>{inner}</Tag>, task);
     expect(await seen(both, place)).toEqual([winner, winner]);
   });
+});
+
+it("are no thenable, and have no symbols, even where a test's mocker answers every name", async () => {
+  const handler = (props) => [props.then, props[Symbol.iterator], props.other];
+  const app = await createTestApp(<Task name="job" handler={handler} />)
+    .useMocker(() => 'mock')
+    .compile();
+  expect(await app.run('job')).toEqual([undefined, undefined, 'mock']);
+  await app.close();
+});
+
+it('gives signal as a token too, and a value through its descriptor', async () => {
+  const look = (props) => [
+    props.container.resolve('signal') === props.signal,
+    Object.getOwnPropertyDescriptor(props, 'size')?.get?.(),
+  ];
+  expect(await seen(look, beneathAll)).toEqual([true, 1]);
+});
+
+it('follows the run in currentProps, through a layer, an awaited provider and the handler', async () => {
+  const found = [];
+  const note = () =>
+    void found.push(['first', 'second', 'third'].filter((name) => name in currentProps()));
+  const app = await startTasks(
+    <Provider name="first" useValue={1}>
+      <RequestContext>
+        <Provider name="second" scope="request" useFactory={async () => note()}>
+          <Provider name="third" useValue={3}>
+            <Task name="job" handler={note} />
+          </Provider>
+        </Provider>
+      </RequestContext>
+    </Provider>,
+  );
+  await app.run('job');
+  expect(found).toEqual([
+    ['first', 'second'],
+    ['first', 'second', 'third'],
+  ]);
+});
+
+it('makes nothing for a request that is over, though it had nothing to dispose', async () => {
+  let kept;
+  const useFactory = jest.fn();
+  const app = await startApp(
+    <Provider name="late" scope="request" useFactory={useFactory}>
+      <Get path="/" handler={(props) => void (kept = props)} />
+    </Provider>,
+  );
+  await app.inject('/');
+  expect(thrownBy(() => kept.late)[0]).toContain('The request is over');
+  expect(useFactory).not.toHaveBeenCalled();
 });
 
 it('makes a transient once for one set of props, and anew for each resolve', async () => {

@@ -100,6 +100,18 @@ describe('input', () => {
   );
 });
 
+it('warns at start-up of a schedule whose schema needs input, and of no other task', async () => {
+  const [cron, schema] = ['0 3 * * *', { type: 'object' }];
+  const app = await startApp([
+    job({ name: 'needy', cron, schema }),
+    job({ name: 'unscheduled', schema }),
+    job({ name: 'content', cron, schema: {} }),
+  ]);
+  expect(app.logs.map(({ msg }) => msg)).toEqual([
+    expect.stringMatching(/Task\(needy\).* needs input, but a scheduled run has no input\. Let/),
+  ]);
+});
+
 describe('a mistake', () => {
   it('in a schema gives its cause, which speaks of no body', async () => {
     expect(await refusalOf(job({ schema: { type: 'nothing' } }))).toEqual([
