@@ -3,7 +3,13 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/coverage', '**/.tagliatelle', 'examples/*/test/support/api.d.ts']),
+  globalIgnores([
+    '**/dist',
+    '**/coverage',
+    '**/.tagliatelle',
+    'examples/*/test/support/api.d.ts',
+    'mutation/output',
+  ]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -1,0 +1,51 @@
+import { join } from 'node:path';
+
+export default {
+  mutate: ['src/{container,pipeline,tasks}/**/*.ts'],
+  ignorePatterns: ['/*', '!/src', '!/test', '!/package.json', '!/tsconfig.json'],
+  plugins: [join(import.meta.dirname, 'runner.mjs')],
+  testRunner: 'in-process',
+  inProcess: {
+    // Files and folders under test/. Those after the first three reach parts that only they use.
+    tests: [
+      'container',
+      'pipeline',
+      'tasks',
+      'components/env.test.tsx',
+      'http/response',
+      'http/responses.test.tsx',
+      'http/unsent-bodies.test.tsx',
+      'http/errors.test.tsx',
+      'integrations/queue/memory.test.tsx',
+      'integrations/queue/closing.test.tsx',
+      'integrations/queue/mistakes.test.tsx',
+      'integrations/metrics/tasks.test.tsx',
+      'http/events/events.test.tsx',
+      'http/plugins/between-plugins.test.tsx',
+      'http/routing/route-options.test.tsx',
+      'components/health.test.tsx',
+      'app/close.test.tsx',
+      'testing/jobs.test.tsx',
+      'testing/overrides.test.tsx',
+      'testing/resolve.test.tsx',
+      'validation/constraints.test.tsx',
+    ],
+  },
+  coverageAnalysis: 'perTest',
+  disableTypeChecks: false,
+  concurrency: 1,
+  // The runner gives up on a test that hangs. This is for a loop that never yields.
+  timeoutMS: 20_000,
+  dryRunTimeoutMinutes: 15,
+  // What is loaded again stays in memory.
+  maxTestRunnerReuse: 600,
+  tempDirName: 'mutation/output/sandboxes',
+  cleanTempDir: 'always',
+  incrementalFile: 'mutation/output/incremental.json',
+  reporters: ['progress', 'clear-text', 'html', 'json'],
+  clearTextReporter: { reportMutants: false, reportTests: false },
+  htmlReporter: { fileName: 'mutation/output/report.html' },
+  jsonReporter: { fileName: 'mutation/output/report.json' },
+  thresholds: { high: 90, low: 90, break: 90 },
+  warnings: { unknownOptions: false, slow: false },
+};
