@@ -29,10 +29,11 @@ it('gives every later use in a run the failure of a provider, and tries again in
 });
 
 describe('a value that arrives late', () => {
-  it('is disposed though start-up had given up on it', async () => {
-    const [opening, dispose] = [gate<object>(), jest.fn()];
+  it('is disposed at once, though start-up had given up on it and another still hangs', async () => {
+    const [opening, stuck, dispose] = [gate<object>(), gate(), jest.fn()];
     const list = [
       { name: 'slow', useFactory: () => opening.passed },
+      { name: 'stuck', useFactory: () => stuck.passed },
       { name: 'broken', useFactory: () => Promise.reject(new Error('No')) },
     ];
     await startupError(
@@ -42,6 +43,9 @@ describe('a value that arrives late', () => {
       </Server>,
     );
     opening.open({ dispose });
+    await settle();
+    expect(dispose).toHaveBeenCalledTimes(1);
+    stuck.open();
     await settle();
     expect(dispose).toHaveBeenCalledTimes(1);
   });

@@ -1,7 +1,8 @@
 import 'reflect-metadata';
 import { Lifecycle, scoped, singleton } from 'tsyringe';
-import { Get, Injectable, Providers } from 'tagliatelle';
-import { startApp } from '../support/apps';
+import { Injectable, Logger, Providers, Server } from 'tagliatelle';
+import { logSink, startApp } from '../support/apps';
+import { startTasks } from '../support/workers';
 
 async function warningsOf(...list) {
   const app = await startApp(<Providers list={list} />);
@@ -63,13 +64,15 @@ describe("a hook of NestJS's", () => {
       { name: 'early', useFactory },
       { name: 'late', useFactory, scope: 'transient' },
     ];
-    const app = await startApp(
-      <Providers list={list}>
-        <Get path="/" handler={({ late }) => typeof late} />
-      </Providers>,
+    const { lines, stream } = logSink();
+    const app = await startTasks(
+      <Server>
+        <Logger level="warn" stream={stream} />
+        <Providers list={list} />
+      </Server>,
     );
-    await app.inject('/');
-    expect(app.logs).toMatchObject([{ at: expect.stringContaining('Providers(early, late)') }]);
+    app.get('late');
+    expect(lines).toMatchObject([{ at: expect.stringContaining('Providers(early, late)') }]);
   });
 });
 

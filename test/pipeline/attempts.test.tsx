@@ -65,6 +65,16 @@ it.each([
   expect([error.message, error.details, error.response.status]).toEqual([message, details, 409]);
 });
 
+it('gives the whole of a list header that the handler has replaced, not added to', async () => {
+  let headers;
+  const app = await around(
+    async ({ reply }, next) => (reply.header('via', 'a'), ({ headers } = await next())),
+    ({ reply }) => (reply.header('via', 'b, c'), 'hi'),
+  );
+  await app.inject('/');
+  expect(headers).toEqual({ via: 'b, c' });
+});
+
 describe('next()', () => {
   const refusal = (summary, fix) => [
     `TAG_INVALID_RESULT: Interceptor(wrap) ${summary}`,

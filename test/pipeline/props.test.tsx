@@ -60,7 +60,11 @@ it.each([
 it('hides from an interceptor what it and the layers beneath have added', async () => {
   const use = async (props, next) => {
     await next({ mine: 1 });
-    return [Object.keys(props).filter((name) => !BUILT_IN.includes(name)), props.mine, props.user];
+    return [
+      Object.getOwnPropertyNames(props).filter((name) => !BUILT_IN.includes(name)),
+      props.mine,
+      props.user,
+    ];
   };
   const app = await startTasks(
     <Interceptor use={use}>

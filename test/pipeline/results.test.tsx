@@ -135,6 +135,7 @@ describe('a header that is set twice', () => {
   it.each([
     ['allow', 'GET', 'POST', 'POST'],
     ['allow', 'GET', null, 'GET'],
+    ['allow', 'GET', undefined, 'GET'],
     ['set-cookie', 'a=1', ['a=1', 'b=2'], ['a=1', 'a=1', 'b=2']],
     ['vary', 'a', '*', '*'],
     ['accept-ch', 'a', '*', 'a, *'],
