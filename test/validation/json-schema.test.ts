@@ -182,7 +182,11 @@ describe('contains', () => {
   ])('keeps no fault for the items that do not match %s', (_name, contains) => {
     const item = { ...object({ next: { $ref: '#/definitions/item' } }), required: ['id'] };
     // Ajv gathers the same faults without allErrors, but then shows only the last.
-    const check = lazyAjv(undefined, {}, { allErrors: true })({ type: 'array', contains, definitions: { item } });
+    const check = lazyAjv(
+      undefined,
+      {},
+      { allErrors: true },
+    )({ type: 'array', contains, definitions: { item } });
     const [misses, parent] = [Array(1000).fill({}), { parentData: {}, parentDataProperty: 'a' }];
 
     expect([check(misses, parent), check.errors.length]).toEqual([false, 1]);
