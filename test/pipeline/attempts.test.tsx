@@ -46,7 +46,10 @@ it('undoes the status and headers of an attempt that returned 400, before the ne
   let count = 0;
   const app = await around(
     (_props, next) => next().catch(() => next()),
-    ({ reply }) => (count++ ? 'ok' : (reply.code(400).header('x-first', '1'), 'no')),
+    ({ reply }) =>
+      count++
+        ? 'ok'
+        : (reply.code(400).headers({ 'x-first': '1', 'set-cookie': 'in\nvalid' }), 'no'),
   );
   const { statusCode, headers } = await app.inject('/');
   expect([statusCode, headers['x-first']]).toEqual([200, undefined]);
