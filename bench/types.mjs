@@ -9,7 +9,7 @@ const checkout = path.dirname(import.meta.dirname);
 const installed = path.join(import.meta.dirname, 'node_modules/tagliatelle');
 const CLI = path.join(installed, 'dist/cli/main.js');
 const TSC = path.join(checkout, 'node_modules/typescript/bin/tsc');
-const SIZES = [500];
+const SIZES = [50, 250, 500];
 const ROUTES_PER_FOLDER = 10;
 
 const range = (length) => Array.from({ length }, (_, index) => index);
