@@ -1,9 +1,10 @@
 import { format } from '@lukeed/ms';
-import { isToken, type Token } from '../container/token';
+import type { Token } from '../container/token';
 import type { HandlerProps } from '../http/handler-props';
 import type { TagliatelleElement } from '../jsx/element';
 import { aDuration, toMilliseconds } from '../plan/tags/duration';
 import * as is from '../plan/tags/prop-rules';
+import { aStore, storageOf } from '../plan/tags/store-prop';
 import { treeTag, type WithChildren } from '../plan/tags/tree-tag';
 
 type Key = string | number | null | undefined;
@@ -32,16 +33,9 @@ const RULES = {
   max: is.wholeNumber(0),
   timeWindow: aDuration,
   key: is.aFunction,
-  store: is.rule(
-    'a name, a class, a symbol or { token, optional: true }',
-    (value) => isToken(value) || isToken((value as { token?: unknown } | null)?.token),
-  ),
+  store: aStore,
   name: is.aName,
-  // A timer fires at once when it is set for longer than this.
-  storeTimeout: is.rule(
-    'a number of milliseconds, from 1 to 2147483647',
-    (value) => is.wholeNumber(1).accepts(value) && (value as number) < 2 ** 31,
-  ),
+  storeTimeout: is.milliseconds(1),
   onStoreError: is.oneOf('allow', 'deny'),
 };
 
@@ -55,8 +49,7 @@ export const RateLimiter = treeTag<RateLimiterTag>({
     const checked = is.checkProps<RateLimiterProps<never>>('<RateLimiter>', props, RULES);
     const { max = 100, key, name, storeTimeout = 250, onStoreError = 'deny' } = checked;
     const timeWindow = toMilliseconds(checked.timeWindow ?? '1 minute');
-    const wanted = isToken(checked.store) ? { token: checked.store } : checked.store;
-    const storage = { store: wanted?.token, isStoreOptional: wanted?.optional === true };
+    const storage = storageOf(checked.store);
     return [
       { kind: 'limiter', max, timeWindow, key, name, ...storage, storeTimeout, onStoreError },
       name ?? `${max} per ${format(timeWindow)}`,

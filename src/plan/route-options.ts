@@ -14,10 +14,9 @@ export interface RouteOptions {
 
 export const ROUTE_OPTION_RULES: Record<keyof RouteOptions, is.Rule> = {
   bodyLimit: is.wholeNumber(1),
-  // A timer fires at once when it is set for longer than this.
   timeout: is.rule(
     'a number of milliseconds, from 0 (no limit) to 2147483647',
-    (value) => is.wholeNumber(0).accepts(value) && (value as number) < 2 ** 31,
+    is.milliseconds(0).accepts,
   ),
   rawBody: is.aBoolean,
   config: is.anObject,

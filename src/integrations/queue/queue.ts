@@ -1,8 +1,9 @@
 import { TagliatelleError, type Token } from '../../index';
 import {
+  aStore,
   is,
-  isToken,
   missingPeers,
+  storageOf,
   toProviderSpec,
   treeTag,
   WORKFORCE,
@@ -45,10 +46,7 @@ const RULES = {
       (value) => typeof value === 'string' && /^[\p{L}\p{N}._-]+$/u.test(value),
     ),
   ),
-  store: is.rule(
-    'a name, a class, a symbol or { token, optional: true }',
-    (value) => isToken(value) || isToken((value as { token?: unknown } | null)?.token),
-  ),
+  store: aStore,
   concurrency: is.wholeNumber(1),
   attempts: is.wholeNumber(1),
   backoff: is.wholeNumber(0),
@@ -77,9 +75,8 @@ export const Queue = treeTag<Tag<QueueProps>>({
 
 function settingsOf(props: QueueProps): QueueSettings {
   const { name, concurrency = 1, attempts = 3, backoff = 1000, work = true } = props;
-  const wanted = isToken(props.store) ? { token: props.store } : props.store;
-  const storage = { store: wanted?.token, isStoreOptional: wanted?.optional === true };
-  const storeFaults = wanted ? missingPeers('Queue', ['bullmq']) : [];
+  const storage = storageOf(props.store);
+  const storeFaults = storage.store ? missingPeers('Queue', ['bullmq']) : [];
   return { name, ...storage, storeFaults, concurrency, attempts, backoff, work };
 }
 

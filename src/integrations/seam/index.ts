@@ -10,6 +10,7 @@ export { responseTag } from '../../pipeline/outcome/response-tag';
 export * as is from '../../plan/tags/prop-rules';
 export { checkProps, invalidProp } from '../../plan/tags/prop-rules';
 export { toProviderSpec } from '../../plan/tags/provider-definition';
+export { aStore, storageOf } from '../../plan/tags/store-prop';
 export { treeTag, type RawProps, type Tag, type WithChildren } from '../../plan/tags/tree-tag';
 export { loadPeer, missingPeers } from './peers';
 

@@ -7,6 +7,7 @@ import {
   type ValueOf,
 } from '../../container/token';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
+import { isPlainData } from '../../validation/outcome';
 import * as is from './prop-rules';
 
 // Shared with any other copy of the package.
@@ -113,7 +114,7 @@ function placeholdersIn(value: unknown): Placeholder[] {
   const found: Placeholder[] = [];
   const pending = new Set([value]);
   for (const inner of pending) {
-    if (!isData(inner)) continue;
+    if (!isPlainData(inner)) continue;
     const placeholder = placeholderOf(inner);
     if (placeholder) found.push(placeholder);
     // By descriptor, so that no getter runs.
@@ -125,14 +126,8 @@ function placeholdersIn(value: unknown): Placeholder[] {
 }
 
 function placeholderOf(value: unknown): Placeholder | undefined {
-  if (!isData(value)) return undefined;
+  if (!isPlainData(value)) return undefined;
   const found = Object.getOwnPropertyDescriptor(value, INJECTED)?.value as Placeholder | undefined;
   // A spread copies the mark, and the value would then replace the fields beside it.
   return found && !types.isProxy(value) ? refuse(found.token, 'spread') : found;
-}
-
-function isData(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
