@@ -5,6 +5,7 @@ import type { Vantage } from '../../container/vantage';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
 import type { LayerDeclaration, PlanNode } from '../../plan/plan';
 import type { Run } from '../run';
+import { propsMakerFor, type MakeProps } from '../destructured';
 import { addProps, propsAt, type Props } from '../props';
 
 export type LayerNode = PlanNode<LayerDeclaration>;
@@ -14,6 +15,7 @@ type Use = (props: Props, second: unknown, third?: unknown) => unknown;
 export class Layer {
   private readonly use: Use;
   private readonly binding: Binding | null;
+  private readonly makeProps: MakeProps;
 
   constructor(
     readonly node: LayerNode,
@@ -22,6 +24,7 @@ export class Layer {
     const { use, provider } = node.declaration;
     this.use = use as Use;
     this.binding = provider ? this.vantage.find(provider.tokens[0] as Token) : null;
+    this.makeProps = this.binding ? propsAt : propsMakerFor(use);
     if (provider?.lifetime === 'singleton') this.methodOf(this.binding?.instance);
   }
 
@@ -36,7 +39,7 @@ export class Layer {
   private callNow(run: Run, second: unknown, third: unknown): unknown {
     const { vantage, binding, use } = this;
     run.enterLayer(vantage);
-    const props = propsAt(run, vantage);
+    const props = this.makeProps(run, vantage);
     if (binding === null) return use(props, second, third);
     const instance = run.resolve(binding.spec.tokens[0] as Token, binding, vantage);
     return this.methodOf(instance).call(instance, props, second, third);
