@@ -26,7 +26,7 @@ import { catchLateSendFailures, LAST_HOOKS } from './response/safe-send';
 import { announcePlugins } from './plugins/stand-ins';
 import { OwnRoutes } from './routing/own-routes';
 import { RouteTable } from './routing/route-table';
-import { assembleSites, siteIn, type Sites } from './routing/sites';
+import { assembleSites, siteOf, type Sites } from './routing/sites';
 import { wrongMethod } from './routing/wrong-method';
 
 /** Mounts a plan on Fastify. Gives the site that serves requests which match no route. */
@@ -44,8 +44,7 @@ export async function mount(
   const sites = await assembleSites(root, runtime);
   const table = new RouteTable(root, sites, plan.top);
   const exchangeOf = (request: FastifyRequest, reply: FastifyReply): Exchange =>
-    exchangeIn(request) ??
-    openExchange(siteIn(request.routeOptions.config) ?? table.commonSite(), request, reply);
+    exchangeIn(request) ?? openExchange(siteOf(request) ?? table.commonSite(), request, reply);
   installErrorHandler(root, exchangeOf);
   const own = new OwnRoutes(root);
   const missed = plugins.length > 0 ? new MissedHooks() : undefined;

@@ -57,6 +57,7 @@ export function extraServers(fastify: FastifyInstance): Server[] {
 /** Fastify's record of a route, with what it inherits from plugins and from the server. */
 export interface RouteContext {
   server: FastifyInstance;
+  config: unknown;
   logLevel?: string;
   logSerializers?: ChildLoggerOptions['serializers'] | null;
   childLoggerFactory: FastifyInstance['childLoggerFactory'];
@@ -64,12 +65,12 @@ export interface RouteContext {
 
 let contextKey: symbol | undefined;
 
-/** `request.routeOptions` has neither the serializers nor the factory. */
+/** `request.routeOptions` builds an object at each read, with neither the serializers nor the factory. */
 export function contextOf(request: FastifyRequest): RouteContext {
   contextKey ??= Object.getOwnPropertySymbols(request).find(
     ({ description }) => description === 'fastify.context',
   );
-  return Reflect.get(request, contextKey as symbol) as RouteContext;
+  return (request as unknown as Record<symbol, RouteContext>)[contextKey as symbol] as RouteContext;
 }
 
 export function hasOwnFactory({ childLoggerFactory }: RouteContext): boolean {

@@ -7,7 +7,7 @@ import { openExchange } from './open-exchange';
 import { watchWire } from './body/wire';
 import type { EarlyRefusals } from './early-refusals';
 import type { RouteTable, TableEntry } from '../routing/route-table';
-import { siteIn } from '../routing/sites';
+import { siteOf } from '../routing/sites';
 import { wrongMethod } from '../routing/wrong-method';
 import { wasHandedOver } from '../server/node-internals';
 
@@ -26,7 +26,7 @@ export function entryHook(table: RouteTable, refusals: EarlyRefusals): onRequest
   return (request, reply, done) => {
     if (wasHandedOver(request.raw)) closeAfterResponse(reply);
     if (request.raw.headers['content-encoding'] !== undefined) watchWire(request);
-    const site = siteIn(request.routeOptions.config);
+    const site = siteOf(request);
     const asked = preflightMethod(request);
     if (asked === undefined && !request.is404)
       return enter(site ?? table.commonSite(), request, reply, done as Done);

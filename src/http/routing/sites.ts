@@ -1,10 +1,11 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Runtime } from '../../pipeline/run';
 import { trackTo } from '../../pipeline/tracks';
 import { isKind } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
 import { CorsPolicy } from '../cors/policy';
 import type { Site } from '../exchange';
+import { contextOf } from '../plugins/fastify-internals';
 import { limiterSteps } from '../rate-limit/step';
 import { arrivalsAt } from '../request/arrival';
 
@@ -15,6 +16,11 @@ export const SITE = Symbol('site');
 
 export function siteIn(config: unknown): Site | undefined {
   return (config as { [SITE]?: Site } | undefined)?.[SITE];
+}
+
+/** The site of the route that Fastify chose for `request`. */
+export function siteOf(request: FastifyRequest): Site | undefined {
+  return siteIn(contextOf(request).config);
 }
 
 /** Works out what a request meets at each node. */

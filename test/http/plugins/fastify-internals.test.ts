@@ -84,6 +84,7 @@ test("a request leads to its route's logging options", async () => {
     const serializers = Object.keys(context.logSerializers ?? {});
     return [
       context.server === app,
+      context.config === request.routeOptions.config,
       context.logLevel,
       serializers,
       internals.hasOwnFactory(context),
@@ -96,7 +97,7 @@ test("a request leads to its route's logging options", async () => {
   const read = async (path) => (await fetch(url + path)).json();
 
   expect(await Promise.all(['/own', '/usual'].map(read)).finally(() => app.close())).toEqual([
-    [true, 'warn', ['a'], true],
-    [true, '', [], false],
+    [true, true, 'warn', ['a'], true],
+    [true, true, '', [], false],
   ]);
 });
