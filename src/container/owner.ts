@@ -103,13 +103,17 @@ export abstract class Owner {
     this.addDuty(binding, () => settled);
   }
 
-  /** A value is made after its dependencies, so the reverse order puts dependents first. */
-  async dispose(): Promise<void> {
+  /**
+   * A value is made after its dependencies, so the reverse order puts dependents first. There is a
+   * promise only if a disposer made one.
+   */
+  dispose(): Promise<void> | undefined {
     this.disposed = true;
     for (let duty = this.duties?.pop(); duty; duty = this.duties?.pop()) {
       const work = this.discharge(duty);
-      if (work) await this.closing(duty.binding, work);
+      if (work) return this.closing(duty.binding, work).then(() => this.dispose());
     }
+    return undefined;
   }
 
   /**

@@ -238,6 +238,18 @@ export abstract class Run extends RequestScope {
     });
   }
 
+  /** Disposes the scope, and then calls `onDisposed`. */
+  protected close(): void {
+    this.isDueForDisposal = false;
+    const closing = this.dispose();
+    if (closing) void closing.then(() => this.onDisposed());
+    else this.onDisposed();
+  }
+
+  protected onDisposed(): void {
+    this.track.runtime.activity.end();
+  }
+
   protected ambient(binding: Binding, consumer: Binding | undefined): unknown {
     switch (binding.spec.tokens[0]) {
       case 'log':
@@ -267,10 +279,5 @@ export abstract class Run extends RequestScope {
 
   protected reportDisposalError(err: unknown, { spec }: Binding): void {
     this.log.error({ err }, `Disposing ${spec.label} failed`);
-  }
-
-  private close(): void {
-    this.isDueForDisposal = false;
-    void this.dispose().then(() => this.track.runtime.activity.end());
   }
 }

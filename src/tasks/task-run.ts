@@ -117,12 +117,13 @@ export class TaskRun extends Run implements Sink {
   protected override onFirstDuty(): void {}
 
   protected override onIdle(): void {
-    const { activity } = this.track.runtime;
-    activity.begin();
-    void this.dispose().then(() => {
-      this.settle?.();
-      activity.end();
-    });
+    this.track.runtime.activity.begin();
+    this.close();
+  }
+
+  protected override onDisposed(): void {
+    this.settle?.();
+    super.onDisposed();
   }
 
   private finish(settle: () => void, handsOverStream: boolean): void {

@@ -12,6 +12,7 @@ import { trackTo } from '../pipeline/tracks';
 import { ancestorsOf } from '../plan/nodes';
 import type { PlanNode, TaskNode } from '../plan/plan';
 import type { InputCheck } from './input';
+import { Roster } from './roster';
 import { logFieldsOf, TaskRun, type Trace } from './task-run';
 
 /** What a schedule or a queue knows of the run that it asks for. */
@@ -40,7 +41,7 @@ export class Tasks {
   private readonly byName: Map<string, TaskNode>;
   private readonly tracks = new Map<PlanNode | undefined, Track>();
   private readonly vantages = new Map<TaskNode, Vantage>();
-  private readonly running = new Set<TaskRun>();
+  private readonly running = new Roster<TaskRun>();
   private readonly observers: TaskObserver[] = [];
 
   constructor(
@@ -92,14 +93,14 @@ export class Tasks {
     const begun = performance.now();
     let outcome: 'completed' | 'failed' = 'failed';
     signal?.addEventListener('abort', abort);
-    this.running.add(run);
+    const seat = this.running.add(run);
     try {
       const result = await run.perform();
       outcome = 'completed';
       return result;
     } finally {
       signal?.removeEventListener('abort', abort);
-      this.running.delete(run);
+      this.running.remove(seat);
       for (const observe of this.observers) {
         observe(task, outcome, (performance.now() - begun) / 1000);
       }
@@ -119,8 +120,9 @@ export class Tasks {
   /** Tells the runs that are still at work that their time is up. Gives their names. */
   abortAll(reason: Error): string[] {
     this.isTimeUp = true;
-    for (const run of this.running) run.abort(reason);
-    return [...this.running].map(({ task }) => task.name);
+    const runs = this.running.members();
+    for (const run of runs) run.abort(reason);
+    return runs.map(({ task }) => task.name);
   }
 
   private vantageOf(task: TaskNode): Vantage {

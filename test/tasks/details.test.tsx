@@ -222,3 +222,26 @@ it('releases a stream when the task fails', async () => {
   await rejectionOf(run(<Interceptor use={use}>{job({ handler: () => stream })}</Interceptor>));
   expect(stream.destroyed).toBe(true);
 });
+
+it('aborts just the runs that are left when the time is up, in whatever order the others ended', async () => {
+  const gates = Array.from({ length: 6 }, () => gate());
+  const signals: AbortSignal[] = [];
+  const handler = ({ input, signal }) => {
+    signals[input] = signal;
+    return gates[input]!.passed;
+  };
+  const app = await startTasks(
+    <Server shutdownTimeout={20}>
+      <Logger stream={logSink().stream}>{job({ handler })}</Logger>
+    </Server>,
+  );
+  const runs = [0, 1, 2, 3, 4].map((index) => app.run('job', index));
+  for (const index of [1, 4, 3]) {
+    gates[index]!.open();
+    await runs[index];
+  }
+  void app.run('job', 5);
+  await app.close().catch(() => undefined);
+
+  expect(signals.map(({ aborted }) => aborted)).toEqual([true, false, true, false, false, true]);
+});
