@@ -45,13 +45,8 @@ const stores = new WeakMap<QueueNode, Store>();
 const nodes = new WeakMap<JobQueue, QueueNode>();
 
 export function openQueue(workforce: Workforce, node: QueueNode, store: Store): JobQueue {
-  const { activity } = workforce.runtime;
   const queue: JobQueue = {
-    add(name, input, options) {
-      // So that shutdown waits even for a call that nobody awaits.
-      activity.begin();
-      return add(workforce, name, input, options).finally(() => activity.end());
-    },
+    add: (name, input, options) => add(workforce, name, input, options),
   };
   stores.set(node, store);
   nodes.set(queue, node);
@@ -70,18 +65,29 @@ async function add(
   workforce: Workforce,
   name: string,
   given: unknown,
-  options: JobOptions = {},
+  options: JobOptions | undefined,
 ): Promise<{ id: string; added: boolean }> {
   const task = workforce.tasks.named(name);
   const node = queueAbove(task);
-  is.checkProps('queue.add()', { options }, { options: is.anObject });
-  const { delay = 0, id } = is.checkProps<JobOptions>('queue.add()', options, RULES);
+  const { delay = 0, id } = options === undefined ? {} : checked(options);
   const copyInput = throughJson(given, task);
   const envelope = { input: copyInput(), id: id?.toString(), trace: workforce.currentTrace?.() };
   const job: Job = { name, key: randomUUID(), envelope };
-  // A schema may change what it is given.
-  if (task.declaration.schema) await workforce.tasks.check(task, copyInput());
-  return { id: idOf(job), added: await storeAt(node, name).add(job, Math.ceil(delay)) };
+  const { activity } = workforce.runtime;
+  // So that shutdown waits even for a call that nobody awaits.
+  activity.begin();
+  try {
+    // A schema may change what it is given.
+    if (task.declaration.schema) await workforce.tasks.check(task, copyInput());
+    return { id: idOf(job), added: await storeAt(node, name).add(job, Math.ceil(delay)) };
+  } finally {
+    activity.end();
+  }
+}
+
+function checked(options: JobOptions): JobOptions {
+  is.checkProps('queue.add()', { options }, { options: is.anObject });
+  return is.checkProps<JobOptions>('queue.add()', options, RULES);
 }
 
 function queueAbove(task: TaskNode): QueueNode {

@@ -58,6 +58,7 @@ describe('add', () => {
     ['input[1] is undefined', [1, undefined]],
     ['input[0] is undefined', new Array(1)],
     ['input.a.b is NaN', { a: { b: NaN } }],
+    ['input.b[1] is NaN', { a: { fine: [1] }, b: [[2], NaN] }],
     ['input is -Infinity', -Infinity],
     ['input.id is a BigInt', { id: 1n }],
     ['input.to is the function handler', { to: handler }],

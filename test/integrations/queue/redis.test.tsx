@@ -71,6 +71,23 @@ describeWithRedis('a queue in Redis', () => {
     });
   });
 
+  it('keeps a failed job for 30 days', async () => {
+    for (const days of [29, 31]) {
+      await client.hset(`tagliatelle:mail:aged-${days}`, { name: 'job', data: '{}' });
+      await client.zadd('tagliatelle:mail:failed', Date.now() - days * 86_400_000, `aged-${days}`);
+    }
+    const handler = jest.fn(() => Promise.reject(new HttpError(422, 'No')));
+    const { app, queue } = await startQueue(<Task name="job" handler={handler} />, {
+      name: 'mail',
+    });
+    const { id } = await queue.add('job');
+    await until(() => handler.mock.calls.length === 1);
+    await app.close();
+
+    expect(await client.zrange('tagliatelle:mail:failed', 0, '-1')).toEqual(['aged-29', id]);
+    expect(await client.exists('tagliatelle:mail:aged-31')).toBe(0);
+  });
+
   it('runs jobs that were stored in the documented format', async () => {
     const opts =
       '{"attempts":3,"backoff":{"delay":1000,"type":"exponential"},"removeOnComplete":true}';

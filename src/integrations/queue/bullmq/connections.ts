@@ -6,23 +6,22 @@ export type Client = Redis | Cluster;
 /** How long `add`, and each step of closing, waits for Redis. */
 export const PATIENCE = 3000;
 
+/** Its `signal` is made when it is first read, which is slow on Node 20. */
+type Limit = Pick<AbortController, 'signal'>;
+
 /** Rejects when `work` takes longer than `PATIENCE`. `work` is told, so that it begins nothing more. */
-export async function inTime<Result>(
-  work: (signal: AbortSignal) => Promise<Result>,
-): Promise<Result> {
-  const controller = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_resolve, reject) => {
-    timer = setTimeout(() => {
+export function inTime<Result>(work: (limit: Limit) => Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const controller = new AbortController();
+    const working = work(controller);
+    const timer = setTimeout(() => {
       reject(new Error(`Redis did not answer in ${PATIENCE} ms`));
       controller.abort();
     }, PATIENCE);
+    const stop = (): void => clearTimeout(timer);
+    working.then(stop, stop);
+    working.then(resolve, reject);
   });
-  try {
-    return await Promise.race([work(controller.signal), late]);
-  } finally {
-    clearTimeout(timer);
-  }
 }
 
 export function isClient(value: unknown): value is Client {
@@ -72,16 +71,27 @@ export class Connection {
     });
   }
 
-  /** Connects if need be. It stays pending for good once `signal` has aborted. */
-  async ready(signal: AbortSignal): Promise<void> {
+  get isReady(): boolean {
     // A socket that Redis has closed is known to be so a moment before the status changes.
-    if (this.client.status === 'ready' && (this.client as Redis).stream?.writable !== false) return;
+    return this.client.status === 'ready' && (this.client as Redis).stream?.writable !== false;
+  }
+
+  /** Connects if need be. It stays pending for good once `signal` has aborted. */
+  async whenReady(signal: AbortSignal): Promise<void> {
     if (this.client.status === 'wait') this.client.connect().catch(() => undefined);
     await new Promise<void>((resolve) => {
       const wake = (): void => resolve(void this.waiters.delete(wake));
       this.waiters.add(wake);
       signal.addEventListener('abort', () => this.waiters.delete(wake));
     });
+  }
+
+  /** The commands that pending promises go on to send share one system call. A cluster has no one socket. */
+  gatherWrites(): void {
+    const socket = (this.client as Partial<Redis>).stream;
+    if (!socket || socket.writableCorked > 0) return;
+    socket.cork();
+    process.nextTick(() => socket.uncork());
   }
 
   close(): void {

@@ -7,8 +7,6 @@ import { jobOfTick, type Envelope, type Job, type Store } from '../store';
 import { Connection, inTime, isClient, PATIENCE, prefixFor, type Client } from './connections';
 import { RedisWorker } from './redis-worker';
 
-const FAILED_JOBS_KEPT = { age: 30 * 24 * 60 * 60 };
-
 /** How long Redis remembers a tick, for the processes that come to it later than the first. */
 const TICK_REMEMBERED = 10 * 60_000;
 
@@ -41,10 +39,16 @@ export class RedisStore implements Store {
     this.model = client;
     this.connection = new Connection(client, FAIL_FAST);
     this.connection.logOutages(runner.log);
+    const { name, attempts, backoff } = runner.settings;
     // With these it asks nothing of Redis by itself. BullMQ never recovers from a failed first call.
-    this.queue = new this.bullmq.Queue(runner.settings.name, {
+    this.queue = new this.bullmq.Queue(name, {
       connection: this.connection.client,
       prefix: prefixFor(client),
+      defaultJobOptions: {
+        attempts,
+        backoff: { type: 'exponential', delay: backoff },
+        removeOnComplete: true,
+      },
       skipWaitingForReady: true,
       skipVersionCheck: true,
       skipMetasUpdate: true,
@@ -53,11 +57,13 @@ export class RedisStore implements Store {
     this.queue.on('error', () => undefined);
   }
 
-  async add(job: Job, delay: number): Promise<boolean> {
+  add(job: Job, delay: number): Promise<boolean> {
     const { id } = job.envelope;
-    const deduplication = id === undefined ? undefined : { id: `id:${id}` };
-    const options = { delay, deduplication, removeOnFail: FAILED_JOBS_KEPT };
-    return (await this.store(job, options)).id === job.key;
+    // Each option is stored with the job, and read again by its worker.
+    const options: BullMq.JobsOptions = { jobId: job.key };
+    if (delay > 0) options.delay = delay;
+    if (id !== undefined) options.deduplication = { id: `id:${id}` };
+    return this.store(job, options);
   }
 
   /** Tries until Redis has the tick, for as long as it would still remember another process's. */
@@ -99,24 +105,21 @@ export class RedisStore implements Store {
   private async storeTick(tick: Job): Promise<void> {
     const { due } = tick.envelope;
     const deduplication = { id: `cron:${tick.name}@${due}`, ttl: TICK_REMEMBERED };
-    await this.store(tick, { deduplication, removeOnFail: true });
+    await this.store(tick, { jobId: tick.key, deduplication, removeOnFail: true });
     const held = await inTime(() => this.queue.getJob(tick.key));
     if (held && String(held.data.due) < String(due)) this.runner.leftOut(tick);
   }
 
-  private async store(job: Job, options: BullMq.JobsOptions): Promise<BullMq.Job> {
-    const { name, attempts, backoff } = this.runner.settings;
+  /** False if Redis dropped it for another that it has. */
+  private async store(job: Job, options: BullMq.JobsOptions): Promise<boolean> {
+    const { connection, queue, runner } = this;
+    const { name } = runner.settings;
+    const send = (): Promise<BullMq.Job> => queue.add(job.name, job.envelope, options);
     try {
-      return await inTime(async (signal) => {
-        await this.connection.ready(signal);
-        return this.queue.add(job.name, job.envelope, {
-          jobId: job.key,
-          attempts,
-          backoff: { type: 'exponential', delay: backoff },
-          removeOnComplete: true,
-          ...options,
-        });
-      });
+      const stored = await inTime((limit) =>
+        connection.isReady ? send() : connection.whenReady(limit.signal).then(send),
+      );
+      return stored.id === job.key;
     } catch (cause) {
       // Text alone: ioredis's error holds the command, and with it the job's input.
       throw new TagliatelleError({

@@ -1,11 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type * as BullMq from 'bullmq';
-import { asError, isPlainObject } from '../../seam';
+import { Activity, asError, isPlainObject } from '../../seam';
 import type { Runner, Verdict } from '../runner';
 import type { Envelope, Job } from '../store';
 import { Connection, inTime, prefixFor, type Client } from './connections';
 
 type StoredJob = BullMq.Job<Envelope>;
+
+const FAILED_JOBS_KEPT = { age: 30 * 24 * 60 * 60 };
 
 /** A worker's commands wait out an outage, however long. */
 const WAIT_FOR_REDIS = {
@@ -22,7 +24,7 @@ export class RedisWorker {
   private readonly connection: Connection;
   private readonly worker: BullMq.Worker<Envelope>;
   private readonly loop: Promise<void>;
-  private readonly running = new Set<Promise<void>>();
+  private readonly running = new Activity();
   private closing: Promise<void> | undefined = undefined;
 
   constructor(
@@ -33,11 +35,12 @@ export class RedisWorker {
     const { name, concurrency, attempts } = runner.settings;
     this.connection = new Connection(model, WAIT_FOR_REDIS);
     this.connection.logOutages(runner.log);
-    this.worker = new bullmq.Worker(name, (job) => this.track(this.process(job)), {
+    this.worker = new bullmq.Worker(name, (job) => this.process(job), {
       connection: this.connection.client,
       prefix: prefixFor(model),
       concurrency,
       autorun: false,
+      removeOnFail: FAILED_JOBS_KEPT,
       // A job whose worker died is taken up within this much of the end of its 30-second lock.
       stalledInterval: 5000,
       maxStalledCount: attempts,
@@ -54,7 +57,7 @@ export class RedisWorker {
   /** BullMQ's own graceful close never ends while Redis is away. */
   async stop(): Promise<void> {
     await this.worker.pause(true);
-    await Promise.allSettled(this.running);
+    await this.running.idle();
     // BullMQ records an outcome only if it has begun to before it is closed.
     await nextTurn();
     await this.close();
@@ -67,26 +70,28 @@ export class RedisWorker {
   private async disconnect(): Promise<void> {
     await this.worker.close(true);
     // Closing takes BullMQ's listeners off the connection, but the last outcomes still go through it.
-    if (this.running.size === 0 && this.connection.client.status === 'ready') {
+    if (this.running.count === 0 && this.connection.client.status === 'ready') {
       await inTime(() => this.loop).catch(() => undefined);
     }
     this.connection.close();
   }
 
-  private track(work: Promise<void>): Promise<void> {
-    this.running.add(work);
-    return work.finally(() => this.running.delete(work));
-  }
-
   private async process(stored: StoredJob): Promise<void> {
     if (this.worker.isPaused()) return this.giveBack(stored);
-    const job = jobOf(stored);
-    if (job.envelope.id !== undefined) await stored.removeDeduplicationKey();
-    const { attemptsMade, stalledCounter, opts } = stored;
-    const isLast = attemptsMade + 1 >= (opts.attempts ?? 1);
-    const verdict = await this.runner.run(job, attemptsMade + stalledCounter + 1, isLast);
-    if (verdict.kind === 'cut') return this.giveBack(stored);
-    if (verdict.kind !== 'done') throw this.errorFor(verdict);
+    this.running.begin();
+    try {
+      const job = jobOf(stored);
+      if (job.envelope.id !== undefined) await stored.removeDeduplicationKey();
+      const { attemptsMade, stalledCounter, opts } = stored;
+      const isLast = attemptsMade + 1 >= (opts.attempts ?? 1);
+      const verdict = await this.runner.run(job, attemptsMade + stalledCounter + 1, isLast);
+      if (verdict.kind === 'cut') return this.giveBack(stored);
+      if (verdict.kind !== 'done') throw this.errorFor(verdict);
+    } finally {
+      // Jobs that end together are recorded together.
+      this.connection.gatherWrites();
+      this.running.end();
+    }
   }
 
   /** If this does not reach Redis, the job is taken up once its lock has run out. */
