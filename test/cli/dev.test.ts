@@ -26,9 +26,9 @@ const FILES = {
   'src/routes/index.ts': `import { greeting } from '../greeting.js';\n${route('greeting')}`,
 };
 
-function startDev(files: Files = {}, port = 0) {
+function startDev(files: Files = {}, port = 0, flags: string[] = []) {
   const project = projectWith({ ...FILES, ...files });
-  const args = [project.main, 'dev', '--port', String(port), '--host', '127.0.0.1'];
+  const args = [project.main, 'dev', '--port', String(port), '--host', '127.0.0.1', ...flags];
   const command = project.start('node', args, { PORT: '2', HOST: '127.0.0.3' });
   running.push(command);
   let origin = '';
@@ -94,6 +94,20 @@ describe.each(['commonjs', 'module'])('in a project of type %s', (type) => {
     expect(await get('/fail')).toBe(500);
     expect((await command.waitFor(/routes\/fail\.ts:(\d+:\d+)/))[1]).toBe('6:9');
   });
+});
+
+it('restarts with the new values when an --env-file changes', async () => {
+  const files = {
+    'local.env': 'GREETING=hello\nFAREWELL=bye\n',
+    'src/routes/index.ts': route('[process.env.GREETING, process.env.FAREWELL]'),
+  };
+  const { project, served, get } = startDev(files, 0, ['--env-file', 'local.env']);
+  await served();
+  expect(await get('/')).toBe('["hello","bye"]');
+
+  project.write({ 'local.env': 'GREETING=ciao\n' });
+  await served();
+  expect(await get('/')).toBe('["ciao",null]');
 });
 
 it('shows a syntax error or a start-up error, and waits for the save that mends it', async () => {
@@ -182,4 +196,13 @@ it('warns once of a prop that is read and not supplied, with the line of the rea
   const { output } = await dev.command.stop();
   expect(output.match(/reads "\w+"/g)).toEqual(['reads "bd"']);
   expect(output).toContain('in src/routes/me.ts:3');
+});
+
+it('names the line of a pattern that reads a prop which is not supplied', async () => {
+  const dev = startDev({
+    'src/routes/me.ts': `type A = 1;\nexport const GET = ({ db, bd }: any) => [bd, db];`,
+  });
+  await dev.served();
+  expect(await dev.get('/me')).toBe('[null,1]');
+  await dev.command.waitFor(/reads "bd"[^]*in src\/routes\/me\.ts:2/);
 });
