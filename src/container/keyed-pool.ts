@@ -4,6 +4,7 @@ import type { Binding } from './binding';
 import { makeAsync } from './instantiate';
 import { InnerOwner, type OuterOwner } from './inner-owner';
 import type { PerKey } from './provider-spec';
+import { Roster, type Seat } from './roster';
 
 type Key = string | number;
 
@@ -22,6 +23,8 @@ export class Kept extends InnerOwner {
   isOpen = false;
   /** Set once it has left its pool. It never rejects. */
   closed: Promise<void> | undefined = undefined;
+  /** Its place among the instances that no run holds. */
+  seat: Seat<Kept> | undefined = undefined;
   idleTimer: NodeJS.Timeout | undefined = undefined;
   /** The instances that were made from this one, until they are disposed. */
   readonly dependents = new Set<Kept>();
@@ -41,7 +44,7 @@ export class Kept extends InnerOwner {
   /** Whoever holds an instance holds what it is made from. */
   hold(): void {
     if (this.holders++ > 0) return;
-    this.pool.onHeld(this);
+    this.pool.endRest(this);
     for (const need of this.needs.values()) need.hold();
   }
 
@@ -70,7 +73,7 @@ export class Kept extends InnerOwner {
 export class KeyedPool {
   private readonly byKey = new Map<Key, Kept>();
   /** Those that no run holds, the least recently used first. */
-  private readonly resting = new Set<Kept>();
+  private readonly resting = new Roster<Kept>();
   private readonly closing = new Map<Key, Promise<void>>();
   private readonly per: PerKey;
   private readonly keyedNeeds: Binding[];
@@ -98,19 +101,20 @@ export class KeyedPool {
   /** Disposes every instance that no run holds. Each of the others follows when it is released. */
   async close(): Promise<void> {
     this.isClosed = true;
-    for (const kept of this.resting) void this.evict(kept);
+    for (const kept of this.resting.members()) void this.evict(kept);
     await Promise.all(this.closing.values());
   }
 
-  onHeld(kept: Kept): void {
-    this.resting.delete(kept);
+  endRest(kept: Kept): void {
+    if (kept.seat) this.resting.remove(kept.seat);
+    kept.seat = undefined;
     clearTimeout(kept.idleTimer);
   }
 
   onReleased(kept: Kept): void {
     if (kept.closed) return;
     if (this.isClosed) return void this.evict(kept);
-    this.resting.add(kept);
+    kept.seat = this.resting.add(kept);
     const { idle } = this.per;
     if (idle !== undefined) {
       kept.idleTimer = this.app.detached(() =>
@@ -158,18 +162,15 @@ export class KeyedPool {
   }
 
   private trim(): void {
-    for (const kept of this.resting) {
-      if (this.openCount <= this.per.max) return;
-      void this.evict(kept);
-    }
+    const { resting, per } = this;
+    while (this.openCount > per.max && resting.oldest) void this.evict(resting.oldest);
   }
 
   private evict(kept: Kept): Promise<void> {
     if (kept.closed) return kept.closed;
     const { key } = kept;
     this.byKey.delete(key);
-    this.resting.delete(kept);
-    clearTimeout(kept.idleTimer);
+    this.endRest(kept);
     if (kept.isOpen) this.openCount--;
     // One that failed early must not let its successor overtake its predecessor.
     const earlier = [this.closing.get(key)];

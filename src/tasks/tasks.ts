@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Logger } from 'pino';
+import { Roster } from '../container/roster';
 import { Vantage } from '../container/vantage';
 import { nearMiss } from '../errors/near-miss';
 import { TagliatelleError } from '../errors/tagliatelle-error';
@@ -12,7 +13,6 @@ import { trackTo } from '../pipeline/tracks';
 import { ancestorsOf } from '../plan/nodes';
 import type { PlanNode, TaskNode } from '../plan/plan';
 import type { InputCheck } from './input';
-import { Roster } from './roster';
 import { logFieldsOf, TaskRun, type Trace } from './task-run';
 
 /** What a schedule or a queue knows of the run that it asks for. */

@@ -223,25 +223,26 @@ it('releases a stream when the task fails', async () => {
   expect(stream.destroyed).toBe(true);
 });
 
-it('aborts just the runs that are left when the time is up, in whatever order the others ended', async () => {
-  const gates = Array.from({ length: 6 }, () => gate());
-  const signals: AbortSignal[] = [];
+it('aborts the runs that are left when the time is up, the oldest first', async () => {
+  const gates = Array.from({ length: 8 }, () => gate());
+  const aborted: number[] = [];
   const handler = ({ input, signal }) => {
-    signals[input] = signal;
+    signal.addEventListener('abort', () => aborted.push(input));
     return gates[input]!.passed;
   };
   const app = await startTasks(
     <Server shutdownTimeout={20}>
-      <Logger stream={logSink().stream}>{job({ handler })}</Logger>
+      <Logger stream={logSink().stream} />
+      {job({ handler })}
     </Server>,
   );
-  const runs = [0, 1, 2, 3, 4].map((index) => app.run('job', index));
-  for (const index of [1, 4, 3]) {
+  const runs = [0, 1, 2, 3, 4, 5, 6].map((index) => app.run('job', index));
+  for (const index of [0, 2, 6, 3]) {
     gates[index]!.open();
     await runs[index];
   }
-  void app.run('job', 5);
-  await app.close().catch(() => undefined);
+  void app.run('job', 7);
+  await app.close();
 
-  expect(signals.map(({ aborted }) => aborted)).toEqual([true, false, true, false, false, true]);
+  expect(aborted).toEqual([1, 4, 5, 7]);
 });

@@ -88,7 +88,7 @@ export class RedisWorker {
       if (verdict.kind === 'cut') return this.giveBack(stored);
       if (verdict.kind !== 'done') throw this.errorFor(verdict);
     } finally {
-      // Jobs that end together are recorded together.
+      // Jobs that end together are recorded together. A crash before the write runs them again.
       this.connection.gatherWrites();
       this.running.end();
     }
