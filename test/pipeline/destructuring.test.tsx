@@ -23,6 +23,8 @@ const FORMS = [
   '({ /* ) */ NAME }) => NAME',
   '({ 0x10: sixteen }) => sixteen',
   '({ pair, ...rest }) => rest.NAME',
+  '({pair,...rest})=>rest.NAME',
+  'p=>Object({p})&&p.NAME',
   '({ pair: { left }, ...rest }) => rest.NAME',
   '({ pair /* ) */, ...rest }) => rest.NAME',
   '({ pair = ({ a }) => a, ...rest }) => rest.NAME',

@@ -4,6 +4,7 @@ import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { extraServers } from '../plugins/fastify-internals';
 import { latestRequestOn, responseOn, takeOverIdleClosing } from './node-internals';
+import { skipEmptyLastChunk } from './single-write';
 
 // A connection that looks idle may have a request on its way, which gets this long to arrive.
 const LINGER = 100;
@@ -67,6 +68,7 @@ export class Connections {
 
   private watch(server: Server): void {
     const track = (socket: Socket): void => {
+      skipEmptyLastChunk(socket);
       this.sockets.add(socket);
       socket.once('close', () => {
         this.sockets.delete(socket);
