@@ -37,7 +37,7 @@ const NUMBERS = {
     help: 'Rounds of every row, else 3 for features and types',
   },
   seconds: { fallback: 3, least: 1, most: 300, help: 'Length of a round of load' },
-  warmup: { fallback: 8, least: 1, most: 300, help: 'Seconds of load before each round' },
+  warmup: { fallback: 10, least: 1, most: 300, help: 'Seconds of load before each round' },
   requests: { fallback: 1e6, least: 1000, most: 1e7, help: 'Requests in the heap scenario' },
 };
 
