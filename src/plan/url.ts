@@ -11,20 +11,23 @@ export interface RouterPattern {
   required: string[];
 }
 
+/** Each segment is a word, or a parameter whose name is one. */
+const ORDINARY = /^(?:\/(?:[\w.-]+|:\w+))+$/;
 const HYPHENATED = /^:([^/:(.?]*-[^/:(.?]*)(\??)$/;
 const NAMED_REST = /^\*([^/*?]+)(\??)$/;
 const PARAMETER = /(?<!:):([^/:(.?-]+)/g;
 
 /** Joins URL parts. The result has a leading slash and no trailing one, or is empty. */
 export function joinUrl(...parts: string[]): string {
-  return parts
-    .flatMap((part) => part.split('/'))
-    .filter((segment) => segment !== '')
-    .map((segment) => `/${segment}`)
-    .join('');
+  return `/${parts.join('/')}/`.replace(/\/{2,}/g, '/').slice(0, -1);
 }
 
 export function routerPattern(url: string): RouterPattern {
+  // Start-up asks several times for each route.
+  if (ORDINARY.test(url)) {
+    const required = url.match(/(?<=:)\w+/g) ?? [];
+    return { urls: [url], renames: [], required };
+  }
   const renames: RouterPattern['renames'] = [];
   const segments = url.split('/').map((segment) =>
     segment.replace(HYPHENATED, (_all, name: string, optional: string) => {
