@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { extraServers } from '../plugins/fastify-internals';
 import { latestRequestOn, responseOn, takeOverIdleClosing } from './node-internals';
-import { skipEmptyLastChunk } from './single-write';
+import { skipEmptyLastChunk } from './write-internals';
 
 // A connection that looks idle may have a request on its way, which gets this long to arrive.
 const LINGER = 100;

@@ -43,8 +43,8 @@ export { renameParams } from '../../http/request/entry';
 export { replyOf } from '../../http/response/answer';
 export { whenEnded } from '../../http/response/response-end';
 export { DelegatedBody } from '../../http/response/send';
-export { Activity } from '../../pipeline/activity';
 export { siteIn } from '../../http/routing/sites';
+export { Activity } from '../../pipeline/activity';
 export { isPlainObject } from '../../pipeline/props';
 export { acceptSockets, closeForError, listenForUpgrades } from './sockets/accept-sockets';
 

@@ -60,7 +60,7 @@ export class RedisStore implements Store {
   add(job: Job, delay: number): Promise<boolean> {
     const { id } = job.envelope;
     // Each option is stored with the job, and read again by its worker.
-    const options: BullMq.JobsOptions = { jobId: job.key };
+    const options: BullMq.JobsOptions = {};
     if (delay > 0) options.delay = delay;
     if (id !== undefined) options.deduplication = { id: `id:${id}` };
     return this.store(job, options);
@@ -105,7 +105,7 @@ export class RedisStore implements Store {
   private async storeTick(tick: Job): Promise<void> {
     const { due } = tick.envelope;
     const deduplication = { id: `cron:${tick.name}@${due}`, ttl: TICK_REMEMBERED };
-    await this.store(tick, { jobId: tick.key, deduplication, removeOnFail: true });
+    await this.store(tick, { deduplication, removeOnFail: true });
     const held = await inTime(() => this.queue.getJob(tick.key));
     if (held && String(held.data.due) < String(due)) this.runner.leftOut(tick);
   }
@@ -114,7 +114,8 @@ export class RedisStore implements Store {
   private async store(job: Job, options: BullMq.JobsOptions): Promise<boolean> {
     const { connection, queue, runner } = this;
     const { name } = runner.settings;
-    const send = (): Promise<BullMq.Job> => queue.add(job.name, job.envelope, options);
+    const send = (): Promise<BullMq.Job> =>
+      queue.add(job.name, job.envelope, { jobId: job.key, ...options });
     try {
       const stored = await inTime((limit) =>
         connection.isReady ? send() : connection.whenReady(limit.signal).then(send),

@@ -1,5 +1,7 @@
 import { Socket } from 'node:net';
 
+// How Node's sockets write. test/http/server/write-internals.test.tsx pins it.
+
 type Writev = NonNullable<Socket['_writev']>;
 type Chunks = Parameters<Writev>[0];
 type Done = Parameters<Writev>[1];
