@@ -27,8 +27,8 @@ export const NO_ROUTE_OPTIONS: RouteOptions = Object.freeze({});
 /** The options among a tag's props, if it has any. */
 export function routeOptionsIn(props: RouteOptions): RouteOptions | undefined {
   const { bodyLimit, timeout, rawBody, config } = props;
-  const given = withoutUndefined({ bodyLimit, timeout, rawBody, config });
-  return Object.keys(given).length > 0 ? given : undefined;
+  if ((bodyLimit ?? timeout ?? rawBody ?? config) === undefined) return undefined;
+  return withoutUndefined({ bodyLimit, timeout, rawBody, config });
 }
 
 /** The nearer wins, and within `config` key by key. */

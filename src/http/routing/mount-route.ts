@@ -54,7 +54,8 @@ export class RouteMounter {
     const responses =
       schema?.responses &&
       new (loadResponses().ResponseSchemas)(schema.responses, node, constraints);
-    const site = { ...above, steps: [...above.steps, last], responses };
+    // On Node 20, a literal that begins with a spread is slow to make, and then slow to copy.
+    const site = Object.assign({}, above, { steps: [...above.steps, last], responses });
     const pattern = routerPattern(node.url);
 
     const { bodyLimit, config } = node.routeOptions;
@@ -72,17 +73,16 @@ export class RouteMounter {
       Object.assign(options, paramsHooks(pattern, context));
     const unchecked = needsHook ? [] : pattern.required;
     for (const url of pattern.urls)
-      this.add(context, site, { ...options, url }, pattern, unchecked);
+      this.add(context, site, { url, ...options }, pattern, unchecked);
   }
 
   private add(
     context: FastifyInstance,
     site: Site,
-    route: Omit<RouteOptions, 'handler'>,
+    { url, ...route }: Omit<RouteOptions, 'handler'>,
     pattern: RouterPattern,
     unchecked: readonly string[],
   ): void {
-    const { url } = route;
     const method = route.method as string;
     const answersHead =
       method === 'GET' &&
@@ -93,10 +93,10 @@ export class RouteMounter {
     let isWatched = false;
     try {
       isWatched = this.own.add(context, {
-        ...route,
         handler: handlerOf(site, unchecked, () => isWatched),
         url: url.slice(context.prefix.length),
         exposeHeadRoute: answersHead,
+        ...route,
       });
     } catch (cause) {
       throw refused(site, method, cause);

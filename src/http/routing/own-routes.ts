@@ -25,7 +25,7 @@ export class OwnRoutes {
       const ticket = route[TICKET];
       delete route[TICKET];
       // A hook that was added as Fastify was made runs before this one, and can copy a ticket.
-      if (ticket?.url !== joinUrl(route.url) || !ticket.methods.includes(route.method)) return;
+      if (!ticket?.methods.includes(route.method) || !isSameUrl(ticket.url, route.url)) return;
       ticket.shown.push(route);
       this.known.add(route);
     });
@@ -38,7 +38,7 @@ export class OwnRoutes {
   /** Adds a route, and says whether anything but Fastify will look at what its handler returns. */
   add(context: FastifyInstance, route: RouteOptions): boolean {
     const ticket: Ticket = {
-      url: joinUrl(context.prefix + route.url),
+      url: context.prefix + route.url,
       methods: route.exposeHeadRoute ? [route.method, 'HEAD'] : [route.method],
       shown: [],
     };
@@ -48,4 +48,8 @@ export class OwnRoutes {
       TRACED_EVENTS.some((event) => hasSubscribers(`tracing:fastify.request.handler:${event}`))
     );
   }
+}
+
+function isSameUrl(first: string, second: string): boolean {
+  return first === second || joinUrl(first) === joinUrl(second);
 }

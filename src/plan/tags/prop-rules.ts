@@ -63,10 +63,11 @@ export function checkProps<Props>(
   { open = false } = {},
 ): Props {
   const given = props as Record<string, unknown>;
-  const faults = Object.entries(rules).flatMap(([prop, expectation]): Fault[] => {
-    const fault = brokenRule(subject, given, prop, expectation);
-    return fault ? [{ ...fault, prop }] : [];
-  });
+  const faults: Fault[] = [];
+  for (const prop of Object.keys(rules)) {
+    const fault = brokenRule(subject, given, prop, rules[prop] as Rule);
+    if (fault) faults.push({ ...fault, prop });
+  }
   for (const name of Object.keys(given)) {
     // `key` comes from the habit of keying a list, and does no harm.
     if (open || Object.hasOwn(rules, name) || name === 'key') continue;
