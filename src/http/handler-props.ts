@@ -27,8 +27,8 @@ interface RequestProps<Params, Body, Query> {
 
 /** A provider or a layer may take one of these names for its own. */
 interface YieldingProps {
-  /** Aborts when the client leaves or the time is up. */
-  signal: AbortSignal;
+  /** Aborts when the client leaves or the time is up. Only props that are built by hand lack it. */
+  signal?: AbortSignal;
   /** In a layer above a task: which run this is, and its input as it was given. */
   task?: TaskInfo;
   input?: unknown;
@@ -65,7 +65,8 @@ type CheckedProps<Schema> = HandlerProps<
   PathParams & Checked<Schema, 'params'>,
   Checked<Schema, 'body'>,
   QueryString & Checked<Schema, 'querystring'>
->;
+> &
+  Omit<{ signal: AbortSignal }, keyof Provided>;
 
 /**
  * The props that a handler names, else `Inferred`. A plain choice between the two would refuse the
