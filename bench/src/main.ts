@@ -5,6 +5,7 @@ import { CHECKOUT, describeMachine, findCores, isInstalled } from './harness/mac
 import { resultTable, type Row } from './harness/report.js';
 import { scenarios } from './scenarios/catalog.js';
 import type { Scenario, Settings } from './scenarios/scenario.js';
+import { STARTS_PER_ROUND } from './scenarios/startup.js';
 
 interface Options extends Omit<Settings, 'cores'> {
   scenarios: string[];
@@ -62,7 +63,7 @@ async function printProfiles(selected: [string, Scenario][], settings: Settings)
 function describeRun({ rounds, fewerRounds, warmup, seconds, cores }: Settings, against?: string) {
   const notes = [
     ...describeMachine(),
-    `Rounds: ${rounds} for the workload's table and for start-up, and ${fewerRounds} for the features and the types. A round of load has ${warmup} s of warm-up and ${seconds} s of measuring.`,
+    `Rounds: ${rounds} for the workload's table, ${rounds * STARTS_PER_ROUND} for start-up, and ${fewerRounds} for the features and the types. A round of load has ${warmup} s of warm-up and ${seconds} s of measuring.`,
     ...(against ? [`The other commit is ${against}.`] : []),
     ...(cores.server === undefined ? [UNPINNED] : []),
   ];

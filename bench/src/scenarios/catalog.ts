@@ -126,6 +126,11 @@ export const scenarios: Record<string, Scenario> = {
       baseline: { module: 'nest/tenants' },
       target: atLeast(3),
     },
+    {
+      measure: 'Fastify with a `Map` of connections / NestJS durable provider',
+      server: { module: 'fastify/tenants' },
+      baseline: { module: 'nest/tenants' },
+    },
   ]),
 
   task: throughput('features', tasks, [

@@ -6,6 +6,8 @@ import { providerOf, routePath } from '../work/large-app.js';
 import { alternate, timeRatio, type Scenario } from './scenario.js';
 
 const ROUTES = 1000;
+// One start takes under a second, and varies by a tenth.
+export const STARTS_PER_ROUND = 5;
 const scriptOf = (name: string) => ({ module: `${name}/large`, variant: String(ROUTES) });
 
 async function start(name: string, nodeFlags?: string[]): Promise<Span> {
@@ -28,7 +30,7 @@ export const startup: Scenario = {
   table: 'process',
   async measure({ rounds }) {
     const pairs = await alternate(
-      rounds,
+      rounds * STARTS_PER_ROUND,
       () => start('tagliatelle'),
       () => start('fastify'),
     );
