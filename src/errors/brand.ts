@@ -1,11 +1,14 @@
-/** Makes `instanceof` hold for the errors of every installed copy of this package. */
-export function shareAcrossCopies(errorClass: { prototype: object }, name: string): void {
+/**
+ * Makes `instanceof` hold across copies of a class: those of two installed packages, or of one
+ * module that a test runner has loaded twice.
+ */
+export function shareAcrossCopies(type: { prototype: object }, name: string): void {
   const brand = Symbol.for(`tagliatelle.${name}`);
-  Object.defineProperty(errorClass.prototype, brand, { value: true });
-  Object.defineProperty(errorClass, Symbol.hasInstance, {
+  Object.defineProperty(type.prototype, brand, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
     value(this: unknown, value: unknown): boolean {
       // Subclasses inherit this method, and must not claim their parent's instances.
-      if (this !== errorClass) return Function.prototype[Symbol.hasInstance].call(this, value);
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
       if (typeof value !== 'object' || value === null) return false;
       return brand in Object(Object.getPrototypeOf(value));
     },

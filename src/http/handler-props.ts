@@ -6,7 +6,6 @@ import type { Logger } from 'pino';
 import type { Loose, Provided, Resolve } from '../container/token';
 import type { InterceptedResponse } from '../errors/http-error';
 import type { TagliatelleElement } from '../jsx/element';
-import type { TaskInfo } from '../pipeline/task-info';
 import type { HeadersWith, OutputOf } from '../validation/schema-types';
 
 type PathParams = Record<string, string>;
@@ -25,15 +24,19 @@ interface RequestProps<Params, Body, Query> {
   container: { resolve: Resolve };
 }
 
-/** A provider or a layer may take one of these names for its own. */
+/**
+ * A provider or a layer may take one of these names for its own, so they have no type until
+ * the app gives them one.
+ */
 interface YieldingProps {
-  /** Aborts when the client leaves or the time is up. Only props that are built by hand lack it. */
-  signal?: AbortSignal;
-  /** In a layer above a task: which run this is, and its input as it was given. */
-  task?: TaskInfo;
+  /** An `AbortSignal`, which aborts when the client leaves or the time is up. */
+  signal?: unknown;
+  /** In a layer above a task: which run this is. */
+  task?: unknown;
+  /** In a layer above a task: its input as it was given. */
   input?: unknown;
-  /** With the option `rawBody`: the body's bytes as they were sent. */
-  rawBody?: Buffer;
+  /** With the option `rawBody`: a `Buffer` of the body's bytes as they were sent. */
+  rawBody?: unknown;
 }
 
 /** What a handler or a layer receives: the request, and everything that the tags above supply. */
@@ -66,7 +69,7 @@ type CheckedProps<Schema> = HandlerProps<
   Checked<Schema, 'body'>,
   QueryString & Checked<Schema, 'querystring'>
 > &
-  Omit<{ signal: AbortSignal }, keyof Provided>;
+  Omit<{ signal: AbortSignal; rawBody?: Buffer }, keyof Provided>;
 
 /**
  * The props that a handler names, else `Inferred`. A plain choice between the two would refuse the

@@ -7,6 +7,7 @@ import { DEFAULTS } from '../plan/server-options';
 import { routerPattern } from '../plan/url';
 import type { CompiledSchema } from '../validation/compile';
 import { installBodyParsers } from './request/body/parsers';
+import { yieldToPluginParsers } from './request/body/plugin-parsers';
 import { leaveUploadsUnread } from './request/body/unread-upload';
 import { EarlyRefusals } from './request/early-refusals';
 import { entryHook } from './request/entry';
@@ -15,17 +16,18 @@ import { exchangeIn, type Exchange, type Site } from './exchange';
 import { RouteMounter } from './routing/mount-route';
 import { openExchange } from './request/open-exchange';
 import { isNotFoundHandlerTaken, useOwnReplyClass } from './plugins/fastify-internals';
-import type * as Hosting from './plugins/hosting';
+import { guardPluginHooks } from './plugins/guard-hooks';
+import { guardPluginRoutes } from './plugins/guard-routes';
+import { MissedHooks } from './plugins/missed-hooks';
 import { updateState } from './plugins/position';
+import { preparePlugin, setUpPlugin } from './plugins/run-plugin';
+import { SiblingRoutes } from './plugins/sibling-routes';
 import { catchLateSendFailures, LAST_HOOKS } from './response/safe-send';
 import { announcePlugins } from './plugins/stand-ins';
 import { OwnRoutes } from './routing/own-routes';
 import { RouteTable } from './routing/route-table';
 import { assembleSites, siteOf, type Sites } from './routing/sites';
 import { wrongMethod } from './routing/wrong-method';
-
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- only a tree with a plugin needs it
-const loadHosting = () => require('./plugins/hosting') as typeof Hosting;
 
 /** Mounts a plan on Fastify. Gives the site that serves requests which match no route. */
 export async function mount(
@@ -45,7 +47,7 @@ export async function mount(
     exchangeIn(request) ?? openExchange(siteOf(request) ?? table.commonSite(), request, reply);
   installErrorHandler(root, exchangeOf);
   const own = new OwnRoutes(root);
-  const missed = plugins.length > 0 ? new (loadHosting().MissedHooks)() : undefined;
+  const missed = plugins.length > 0 ? new MissedHooks() : undefined;
   const needsEntry = (node: PlanNode): boolean =>
     isKind(node, 'plugin', 'cors', 'logger', 'limiter') || sites(node).arrivals.length > 0;
   if (plan.nodes.some(needsEntry)) {
@@ -56,13 +58,12 @@ export async function mount(
   const { setNotFoundHandler } = root;
   if (missed) {
     updateState(root, { position: { site: sites(plan.top), hookSite: sites(plan.root) } });
-    const hosting = loadHosting();
-    const siblings = new hosting.SiblingRoutes();
-    hosting.guardPluginRoutes(root, own, table, siblings, missed);
-    hosting.guardPluginHooks(root, siblings, missed);
+    const siblings = new SiblingRoutes();
+    guardPluginRoutes(root, own, table, siblings, missed);
+    guardPluginHooks(root, siblings, missed);
     catchLateSendFailures(root);
-    hosting.yieldToPluginParsers(root, (context) => tree.contexts.has(context));
-    for (const node of plugins) await hosting.preparePlugin(root, node, runtime);
+    yieldToPluginParsers(root, (context) => tree.contexts.has(context));
+    for (const node of plugins) await preparePlugin(root, node, runtime);
   }
   await tree.mountBeneath(root, plan.root, isKind(plan.top, 'plugin') ? undefined : plan.top);
   await announcePlugins(root, plan.top);
@@ -111,7 +112,7 @@ class TreeMounter {
         await this.mountInOwnContext(context, node);
       } else {
         for (const plugin of node.children.filter(isSharedPlugin))
-          await loadHosting().setUpPlugin(context, plugin, this.sites);
+          await setUpPlugin(context, plugin, this.sites);
         for (const child of node.children.toReversed())
           if (!isSharedPlugin(child)) pending.push(child);
       }
@@ -138,7 +139,7 @@ class TreeMounter {
     const fill = async (context: FastifyInstance): Promise<void> => {
       this.contexts.add(context);
       updateState(context, { position: { site, hookSite: site } });
-      if (isKind(node, 'plugin')) await loadHosting().setUpPlugin(context, node, this.sites);
+      if (isKind(node, 'plugin')) await setUpPlugin(context, node, this.sites);
       await this.mountBeneath(context, node, node);
     };
     await parent.register(fill, { prefix });

@@ -8,15 +8,12 @@ import { isElement, type Component, type TagliatelleElement } from '../jsx/eleme
 import type { Origin } from '../jsx/origin';
 import { SLOT, type Expansion, type Slot } from './expansion';
 import { rootsFor } from './folders/locate';
-import type * as Folders from './folders/mount-folder';
+import { mountFolder } from './folders/mount-folder';
 import { declareForNow, deferProvider, latePropsOf } from './late-props';
 import { createNode } from './nodes';
 import type { Declaration, LateProps, PlanNode } from './plan';
 import type { ServerOptions } from './server-options';
 import * as faults from './tree-faults';
-
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- only a tree with <Routes> needs it
-const loadFolders = () => require('./folders/mount-folder') as typeof Folders;
 
 export interface PlanOptions {
   /** These beat the `Server` tag's props. */
@@ -204,7 +201,7 @@ export class TreeExpansion implements Expansion {
       contents && children === undefined ? 'switched-off' : await this.expand(children, node);
     node.selfClosing = inside === 'nothing';
     if (tag.isLeaf && inside === 'content') this.report(faults.childrenOfLeaf(tag.name, node));
-    if (declaration.kind === 'routes') await loadFolders().mountFolder(node, declaration, this);
+    if (declaration.kind === 'routes') await mountFolder(node, declaration, this);
     // `<Group>{children}</Group>` with no children is as empty as the children are.
     const isWrapper =
       declaration.kind === 'group' || (declaration.kind === 'plugin' && 'children' in written);

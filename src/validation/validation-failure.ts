@@ -1,3 +1,4 @@
+import { shareAcrossCopies } from '../errors/brand';
 import { HttpError } from '../errors/http-error';
 import type { ValidationDetail } from './outcome';
 
@@ -9,3 +10,5 @@ export class ValidationFailure extends HttpError {
     super(400, 'Validation failed', details);
   }
 }
+
+shareAcrossCopies(ValidationFailure, 'ValidationFailure');

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { fastifyRateLimit, normalizeIP } from '@fastify/rate-limit';
+import type * as RateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Logger } from 'pino';
 import type { AppContainer } from '../../container/app-container';
@@ -59,9 +59,11 @@ async function createCounter(
   name: string,
   redis: unknown,
 ): Promise<Counter> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- only apps with a limiter load it
+  const plugin = require('@fastify/rate-limit') as typeof RateLimit;
   let count!: (request: object) => Promise<unknown>;
   await fastify.register(async (own) => {
-    await own.register(fastifyRateLimit, {
+    await own.register(plugin.default, {
       global: false,
       max,
       timeWindow,
@@ -75,7 +77,7 @@ async function createCounter(
 
   return (request, key) => {
     // A digest keeps a key short, keeps a token out of the store, and can never be an address.
-    const id = key === undefined ? normalizeIP(request.ip ?? '') : digest(key);
+    const id = key === undefined ? plugin.normalizeIP(request.ip ?? '') : digest(key);
     return count({ key: id, routeOptions: {} }) as Promise<Tally>;
   };
 }

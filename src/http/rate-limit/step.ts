@@ -10,8 +10,7 @@ import type { PlanNode } from '../../plan/plan';
 import type { Exchange } from '../exchange';
 import { adopt } from '../../pipeline/outcome/adopt';
 import { propsAt, type Props } from '../../pipeline/props';
-import type * as Counters from './counter';
-import type { Counter, LimiterNode, Tally } from './counter';
+import { createCounters, type Counter, type LimiterNode, type Tally } from './counter';
 import { walkAfter } from '../../pipeline/walk';
 
 const REMAINING = 'x-ratelimit-remaining';
@@ -22,9 +21,6 @@ export async function limiterSteps(
   { plan, container }: Runtime,
 ): Promise<Map<PlanNode, StepMaker>> {
   const makers = new Map<PlanNode, StepMaker>();
-  if (!plan.nodes.some((node) => isKind(node, 'limiter'))) return makers;
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- only apps with a limiter load it
-  const { createCounters } = require('./counter') as typeof Counters;
   for (const [node, counter] of await createCounters(fastify, plan, container)) {
     makers.set(node, ({ index, vantage }) => new LimiterStep(index, node, counter, vantage));
   }

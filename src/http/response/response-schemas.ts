@@ -1,10 +1,10 @@
 import { isAnyArrayBuffer, isMap, isSet } from 'node:util/types';
 import type { FastifyReply, preSerializationHookHandler } from 'fastify';
 import { TagliatelleError } from '../../errors/tagliatelle-error';
-import type { TreeConstraints } from '../../pipeline/constraints';
 import type { Draft } from '../../pipeline/outcome/draft';
 import type { Sink } from '../../pipeline/run';
 import type { RouteNode } from '../../plan/plan';
+import type { ProvidedConstraints } from '../../validation/constraints';
 import { andThen, isPromiseLike } from '../../validation/outcome';
 import {
   BY_FASTIFY,
@@ -13,7 +13,6 @@ import {
   type Responses,
 } from '../../validation/output/compile-responses';
 import { explainMisfit, misfit, type Shape } from '../../validation/output/misfit';
-import { exchangeIn, type Exchange } from '../exchange';
 import { DelegatedBody, sendDraft, statusOf } from './send';
 
 /** A body that has fitted, and has gone to an interceptor unfiltered. */
@@ -37,7 +36,7 @@ export class ResponseSchemas {
   constructor(
     private readonly responses: Responses,
     private readonly route: RouteNode,
-    private readonly constraints: TreeConstraints | undefined,
+    private readonly constraintsFor: (reply: FastifyReply) => ProvidedConstraints | undefined,
   ) {}
 
   /** Fastify's last look at data, whoever sent it. */
@@ -146,7 +145,7 @@ export class ResponseSchemas {
 
   private apply(shape: Shape, body: unknown, status: number, reply: FastifyReply): unknown {
     try {
-      const data = shape(body, this.constraints?.of(exchangeIn(reply.request) as Exchange));
+      const data = shape(body, this.constraintsFor(reply));
       if (!isPromiseLike(data)) return data;
       return data.then(undefined, (error) => Promise.reject(this.failure(error, status)));
     } catch (error) {

@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify';
+import { shareAcrossCopies } from '../../errors/brand';
 import type { Draft } from '../../pipeline/outcome/draft';
 import { dropHeaders, wasForSuccess } from './headers';
 
@@ -6,6 +7,8 @@ import { dropHeaders, wasForSuccess } from './headers';
 export class DelegatedBody {
   constructor(readonly send: (reply: FastifyReply) => unknown) {}
 }
+
+shareAcrossCopies(DelegatedBody, 'DelegatedBody');
 
 /** The status to send, given the one that `reply` has. With no status and no body, 204. */
 export function statusOf(draft: Draft, reply: FastifyReply): number {

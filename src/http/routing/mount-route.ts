@@ -53,7 +53,9 @@ export class RouteMounter {
     );
     const responses =
       schema?.responses &&
-      new (loadResponses().ResponseSchemas)(schema.responses, node, constraints);
+      new (loadResponses().ResponseSchemas)(schema.responses, node, ({ request }) =>
+        constraints?.of(exchangeIn(request) as Exchange),
+      );
     // On Node 20, a literal that begins with a spread is slow to make, and then slow to copy.
     const site = Object.assign({}, above, { steps: [...above.steps, last], responses });
     const pattern = routerPattern(node.url);

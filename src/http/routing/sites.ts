@@ -3,14 +3,11 @@ import type { Runtime } from '../../pipeline/run';
 import { trackTo } from '../../pipeline/tracks';
 import { isKind } from '../../plan/nodes';
 import type { PlanNode } from '../../plan/plan';
-import type * as Cors from '../cors/policy';
+import { CorsPolicy } from '../cors/policy';
 import type { Site } from '../exchange';
 import { contextOf } from '../plugins/fastify-internals';
 import { limiterSteps } from '../rate-limit/step';
 import { arrivalsAt } from '../request/arrival';
-
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- only a tree with <Cors> needs it
-const loadCors = () => require('../cors/policy') as typeof Cors;
 
 export type Sites = (node: PlanNode) => Site;
 
@@ -42,9 +39,7 @@ export async function assembleSites(fastify: FastifyInstance, runtime: Runtime):
       responses: undefined,
       arrivals: isAsAbove ? above.arrivals : arrivalsAt(track),
       logsRequests: isKind(node, 'logger') || (above?.logsRequests ?? false),
-      cors: isKind(node, 'cors')
-        ? new (loadCors().CorsPolicy)(fastify, node.declaration.options)
-        : above?.cors,
+      cors: isKind(node, 'cors') ? new CorsPolicy(fastify, node.declaration.options) : above?.cors,
     });
   }
   return (node) => sites.get(node) as Site;
