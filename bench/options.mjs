@@ -34,7 +34,7 @@ const NUMBERS = {
     fallback: 5,
     least: 1,
     most: 100,
-    help: 'Rounds of every row, else 3 for features and types',
+    help: 'Rounds of a row. Features and types get 3, or up to 5 of these',
   },
   seconds: { fallback: 3, least: 1, most: 300, help: 'Length of a round of load' },
   warmup: { fallback: 10, least: 1, most: 300, help: 'Seconds of load before each round' },
@@ -95,7 +95,7 @@ export function readOptions(args) {
   const named = positionals.length > 0 ? positionals : Object.keys(DEFAULT);
   return {
     ...Object.fromEntries(numbers.map((name) => [name, readNumber(name, values[name])])),
-    fewerRounds: values.rounds === undefined ? 3 : Number(values.rounds),
+    fewerRounds: values.rounds === undefined ? 3 : Math.min(Number(values.rounds), 5),
     scenarios: [...new Set([...named, ...(values.against ? ['against'] : [])])],
     against: values.against,
     write: values.write,

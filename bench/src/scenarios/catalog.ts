@@ -127,6 +127,11 @@ export const scenarios: Record<string, Scenario> = {
       target: atLeast(3),
     },
     {
+      measure: 'A `per` provider / Fastify with a `Map` of connections',
+      server: { module: 'tagliatelle/tenants' },
+      baseline: { module: 'fastify/tenants' },
+    },
+    {
       measure: 'Fastify with a `Map` of connections / NestJS durable provider',
       server: { module: 'fastify/tenants' },
       baseline: { module: 'nest/tenants' },

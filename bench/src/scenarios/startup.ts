@@ -7,7 +7,7 @@ import { alternate, timeRatio, type Scenario } from './scenario.js';
 
 const ROUTES = 1000;
 // One start takes under a second, and varies by a tenth.
-export const STARTS_PER_ROUND = 5;
+export const STARTS_PER_ROUND = 3;
 const scriptOf = (name: string) => ({ module: `${name}/large`, variant: String(ROUTES) });
 
 async function start(name: string, nodeFlags?: string[]): Promise<Span> {
