@@ -60,7 +60,7 @@ export class Runner {
 
   logOf(job: Job): Logger {
     const task = this.workforce.tasks.find(job.name) ?? this.node;
-    const fields = { queue: this.settings.name, task: job.name, taskId: idOf(job) };
+    const fields = { queue: this.settings.name, task: job.name, taskId: idOf(job), jobId: job.key };
     return this.workforce.runtime.loggers.at(task).child(fields);
   }
 
@@ -77,8 +77,8 @@ export class Runner {
 }
 
 /** What a run of the job sees as `task.id`. */
-export function idOf({ name, key, envelope: { id, due } }: Job): string {
-  return id ?? (due === undefined ? key : `${name}@${due}`);
+export function idOf({ name, key, envelope: { id, uuid, due } }: Job): string {
+  return id ?? uuid ?? (due === undefined ? key : `${name}@${due}`);
 }
 
 function isRefusal(error: unknown): boolean {

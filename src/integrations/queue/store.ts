@@ -6,6 +6,8 @@ export interface Envelope {
   input?: unknown;
   /** The `id` that it was added with. */
   id?: string;
+  /** Stands in for `id`, where the store has given the job a key of its own. */
+  uuid?: string;
   /** For the job of a schedule: the time that was due. */
   due?: string;
   /** Ties the job's run to the trace that added it. */

@@ -50,19 +50,19 @@ describeWithRedis('worker processes on one Redis', () => {
     await doomed.waitFor(/hanging/);
     const killed = await doomed.stop('SIGKILL');
     // In place of waiting 30 seconds for the dead worker's lock to run out.
-    expect(await ask((client) => client.pexpire(`tagliatelle:mail:${ids[300]}:lock`, 1))).toBe(1);
+    expect(await ask((client) => client.pexpire('tagliatelle:mail:301:lock', 1))).toBe(1);
     const heir = work();
     await Promise.all([heir.waitFor(/ran 300 attempt 2/), heir.waitFor(/ran 999 /)]);
 
     const done = ran(killed, await heir.stop()).map(Number);
     expect(done.sort((a, b) => a - b)).toEqual([...ids.keys()]);
-    expect(await ask((client) => client.keys('tagliatelle:mail:*-*-*'))).toEqual([]);
+    expect(await ask((client) => client.keys('tagliatelle:mail:[0-9]*'))).toEqual([]);
   });
 
   it('finish a job on SIGTERM, dispose its scope, close the database, and exit 0', async () => {
     const { queue } = await startAdder();
     await queue.add('slow');
-    const { id } = await queue.add('count', 1);
+    await queue.add('count', 1);
     const worker = work();
     await worker.waitFor(/began/);
     const { code, output } = await worker.stop();
@@ -74,8 +74,8 @@ describeWithRedis('worker processes on one Redis', () => {
       'database closed',
     ]);
     expect(code).toBe(0);
-    expect(await ask((client) => client.keys('tagliatelle:mail:*-*-*'))).toEqual([
-      `tagliatelle:mail:${id}`,
+    expect(await ask((client) => client.keys('tagliatelle:mail:[0-9]*'))).toEqual([
+      'tagliatelle:mail:2',
     ]);
   });
 
@@ -110,7 +110,7 @@ describeWithRedis('worker processes on one Redis', () => {
     await ask(async (client) => {
       // A job whose delivery was lost with the connection waits for its lock to run out.
       for (const lock of await client.keys('tagliatelle:mail:*:lock')) await client.del(lock);
-      while ((await client.keys('tagliatelle:mail:*-*-*')).length > 0) await sleep(200);
+      while ((await client.keys('tagliatelle:mail:[0-9]*')).length > 0) await sleep(200);
     });
     const results = await Promise.all(workers.map((worker) => worker.stop()));
 

@@ -52,7 +52,7 @@ describeWithRedis('a queue in Redis', () => {
 
   it('keeps nothing of a job that is done, and all of one that failed', async () => {
     const handler = jest.fn(({ input }) => input.bad && Promise.reject(new HttpError(422, 'No')));
-    const { app, queue } = await startQueue(<Task name="job" handler={handler} />, {
+    const { app, queue, logged } = await startQueue(<Task name="job" handler={handler} />, {
       name: 'mail',
     });
     const { id } = await queue.add('job', { bad: true });
@@ -61,12 +61,11 @@ describeWithRedis('a queue in Redis', () => {
     await app.close();
 
     const bookkeeping = ['events', 'id', 'marker', 'meta', 'stalled', 'stalled-check'];
-    expect((await keys()).filter((key) => !bookkeeping.includes(key!))).toEqual(
-      [id, 'failed'].sort(),
-    );
-    expect(await client.hgetall(`tagliatelle:mail:${id}`)).toMatchObject({
+    expect((await keys()).filter((key) => !bookkeeping.includes(key!))).toEqual(['1', 'failed']);
+    expect(logged('A job failed for good')).toMatchObject([{ taskId: id, jobId: '1' }]);
+    expect(await client.hgetall('tagliatelle:mail:1')).toMatchObject({
       name: 'job',
-      data: '{"input":{"bad":true}}',
+      data: `{"input":{"bad":true},"uuid":"${id}"}`,
       failedReason: 'No',
     });
   });
@@ -80,11 +79,11 @@ describeWithRedis('a queue in Redis', () => {
     const { app, queue } = await startQueue(<Task name="job" handler={handler} />, {
       name: 'mail',
     });
-    const { id } = await queue.add('job');
+    await queue.add('job');
     await until(() => handler.mock.calls.length === 1);
     await app.close();
 
-    expect(await client.zrange('tagliatelle:mail:failed', 0, '-1')).toEqual(['aged-29', id]);
+    expect(await client.zrange('tagliatelle:mail:failed', 0, '-1')).toEqual(['aged-29', '1']);
     expect(await client.exists('tagliatelle:mail:aged-31')).toBe(0);
   });
 
@@ -96,6 +95,7 @@ describeWithRedis('a queue in Redis', () => {
       'key-2': '{}',
       'key-3': '{"input":null,"id":"mine","trace":{"traceparent":"00-1-2-01"},"later":true}',
       'cron-job': '{"due":"2027-01-01T03:00:00.000Z"}',
+      '007': '{"input":7,"uuid":"its-own"}',
     };
     for (const [key, data] of Object.entries(stored)) {
       await client.hset(`tagliatelle:mail:${key}`, { name: 'job', data, opts, timestamp: 1 });
@@ -104,13 +104,14 @@ describeWithRedis('a queue in Redis', () => {
     const runs: unknown[] = [];
     const handler = ({ input, task }) => runs.push([task.id, input]);
     await startQueue(<Task name="job" cron="0 3 29 2 *" handler={handler} />, { name: 'mail' });
-    await until(() => runs.length === 4);
+    await until(() => runs.length === 5);
 
     expect(runs).toEqual([
       ['key-1', { to: 'ada' }],
       ['key-2', undefined],
       ['mine', null],
       ['job@2027-01-01T03:00:00.000Z', undefined],
+      ['its-own', 7],
     ]);
   });
 
@@ -129,8 +130,10 @@ describeWithRedis('a queue in Redis', () => {
     expect(logged('for good')).toMatchObject([
       { task: 'old', taskId: id, err: { message: expect.stringContaining(message) } },
     ]);
-    expect(await failed()).toEqual([id]);
-    expect(await client.hget(`tagliatelle:mail:${id}`, 'data')).toBe('{"input":"precious"}');
+    expect(await failed()).toEqual(['1']);
+    expect(await client.hget('tagliatelle:mail:1', 'data')).toBe(
+      `{"input":"precious","uuid":"${id}"}`,
+    );
   });
 
   it('keeps nothing for good of a schedule that has left the tree', async () => {
@@ -183,9 +186,9 @@ describeWithRedis('a queue in Redis', () => {
       const { id } = await queue.add('job', deaths);
       // As the last of those workers has left it.
       await client.lmove('tagliatelle:mail:wait', 'tagliatelle:mail:active', 'RIGHT', 'LEFT');
-      await client.sadd('tagliatelle:mail:stalled', id);
-      await client.hset(`tagliatelle:mail:${id}`, 'stc', deaths - 1);
-      ids.push(id);
+      const jobId = ids.push(id);
+      await client.sadd('tagliatelle:mail:stalled', jobId);
+      await client.hset(`tagliatelle:mail:${jobId}`, 'stc', deaths - 1);
     }
     const handler = jest.fn();
     const task = <Task name="job" handler={({ input }) => handler(input)} />;
@@ -193,7 +196,7 @@ describeWithRedis('a queue in Redis', () => {
     await until(() => logs.length && handler.mock.calls.length);
 
     expect(logs).toMatchObject([{ taskId: ids[1], msg: expect.stringContaining('kept dying') }]);
-    expect([handler.mock.calls, await failed()]).toEqual([[[2]], [ids[1]]]);
+    expect([handler.mock.calls, await failed()]).toEqual([[[2]], ['2']]);
   });
 
   it('starts without a lazy Redis, and runs a tick that came before Redis did', async () => {

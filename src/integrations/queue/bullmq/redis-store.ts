@@ -63,6 +63,7 @@ export class RedisStore implements Store {
     const options: BullMq.JobsOptions = {};
     if (delay > 0) options.delay = delay;
     if (id !== undefined) options.deduplication = { id: `id:${id}` };
+    else job.envelope.uuid = job.key;
     return this.store(job, options);
   }
 
@@ -114,13 +115,14 @@ export class RedisStore implements Store {
   private async store(job: Job, options: BullMq.JobsOptions): Promise<boolean> {
     const { connection, queue, runner } = this;
     const { name } = runner.settings;
-    const send = (): Promise<BullMq.Job> =>
-      queue.add(job.name, job.envelope, { jobId: job.key, ...options });
+    // Only an id of ours can show that a job was dropped. BullMQ's own numbers cost less.
+    if (options.deduplication) options.jobId = job.key;
+    const send = (): Promise<BullMq.Job> => queue.add(job.name, job.envelope, options);
     try {
       const stored = await inTime((limit) =>
         connection.isReady ? send() : connection.whenReady(limit.signal).then(send),
       );
-      return stored.id === job.key;
+      return !options.deduplication || stored.id === job.key;
     } catch (cause) {
       // Text alone: ioredis's error holds the command, and with it the job's input.
       throw new TagliatelleError({
