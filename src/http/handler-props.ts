@@ -46,9 +46,7 @@ export type HandlerProps<
   Query = QueryString,
   Extra = unknown,
 > = RequestProps<Params, Body, Query> &
-  ([keyof Provided] extends [never]
-    ? Record<string, any>
-    : Provided & Omit<YieldingProps, keyof Provided | keyof Extra>) &
+  ([keyof Provided] extends [never] ? Record<string, any> : Provided & YieldingProps) &
   Extra;
 
 type Checked<Schema, Part extends string> =

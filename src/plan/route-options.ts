@@ -27,8 +27,9 @@ export const NO_ROUTE_OPTIONS: RouteOptions = Object.freeze({});
 /** The options among a tag's props, if it has any. */
 export function routeOptionsIn(props: RouteOptions): RouteOptions | undefined {
   const { bodyLimit, timeout, rawBody, config } = props;
-  if ((bodyLimit ?? timeout ?? rawBody ?? config) === undefined) return undefined;
-  return withoutUndefined({ bodyLimit, timeout, rawBody, config });
+  const given = { bodyLimit, timeout, rawBody, config };
+  const hasAny = Object.values(given).some((value) => value !== undefined);
+  return hasAny ? withoutUndefined(given) : undefined;
 }
 
 /** The nearer wins, and within `config` key by key. */

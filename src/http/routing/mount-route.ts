@@ -81,10 +81,11 @@ export class RouteMounter {
   private add(
     context: FastifyInstance,
     site: Site,
-    { url, ...route }: Omit<RouteOptions, 'handler'>,
+    route: Omit<RouteOptions, 'handler'>,
     pattern: RouterPattern,
     unchecked: readonly string[],
   ): void {
+    const { url } = route;
     const method = route.method as string;
     const answersHead =
       method === 'GET' &&
@@ -96,9 +97,9 @@ export class RouteMounter {
     try {
       isWatched = this.own.add(context, {
         handler: handlerOf(site, unchecked, () => isWatched),
-        url: url.slice(context.prefix.length),
         exposeHeadRoute: answersHead,
         ...route,
+        url: url.slice(context.prefix.length),
       });
     } catch (cause) {
       throw refused(site, method, cause);
